@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Set up .venv if need be, then run the linter, the type checker and the tests.
+# Arguments go to pytest.
+set -euo pipefail
+source "$(dirname "$0")/setup.sh" dev
+cd "$root"
+"$python" -m ruff check .
+"$python" -m ruff format --check --quiet .
+"$python" -m mypy
+"$python" -m pytest "$@"

@@ -1,0 +1,31 @@
+"""Design sparse spatially stretched tripole arrays.
+
+Public are the names below and `sssta.plot`. The other modules may change between releases.
+"""
+
+from .array import Array, response
+from .array_csv import load_array, save_array
+from .errors import InputError, NoSolution
+from .methods import METHODS, design
+from .methods.gridless import refine
+from .metrics import Measures, evaluate
+from .solvers.l1 import L1Solution, solve_l1
+from .spec import Spec
+
+__version__ = "0.1.0"
+__all__ = [
+    "METHODS",
+    "Array",
+    "InputError",
+    "L1Solution",
+    "Measures",
+    "NoSolution",
+    "Spec",
+    "design",
+    "evaluate",
+    "load_array",
+    "refine",
+    "response",
+    "save_array",
+    "solve_l1",
+]

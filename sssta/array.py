@@ -1,0 +1,86 @@
+"""An array of dipoles, and its response."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._types import Complexes, Indices, Reals
+from .errors import InputError
+from .model import AXES, axis_sums, received
+from .spec import SPACING_TOLERANCE, Spec
+
+MAX_EXTENT = 10_000.0  # wavelengths from the origin; the measures' grid grows with the length
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, init=False)
+class Array:
+    """Dipoles on the y axis, in order of position. The three NumPy arrays are read-only."""
+
+    positions: Reals
+    """In wavelengths."""
+    orientations: NDArray[np.str_]
+    """`x`, `y` or `z`."""
+    weights: Complexes
+    """In the paper's convention. Hardware takes their conjugates."""
+    message: str
+    iterations: int
+
+    def __init__(
+        self,
+        *,
+        positions: ArrayLike,
+        orientations: ArrayLike,
+        weights: ArrayLike,
+        message: str = "",
+        iterations: int = 0,
+    ) -> None:
+        try:
+            at, by = np.array(positions, dtype=float), np.array(weights, dtype=complex)
+        except (TypeError, ValueError):
+            raise InputError("An array's positions and weights must be numbers.") from None
+        along = np.array(list(orientations) if isinstance(orientations, str) else orientations, str)
+        if at.ndim != 1 or not at.size or not at.shape == along.shape == by.shape:
+            raise InputError(
+                "An array needs one position, orientation and weight for each of at least one "
+                f"dipole, not shapes {at.shape}, {along.shape} and {by.shape}."
+            )
+        if not (np.all(abs(at) <= MAX_EXTENT) and np.isfinite(by).all()):
+            raise InputError(
+                f"An array's weights must be finite, and its positions within {MAX_EXTENT:g} "
+                "wavelengths of zero."
+            )
+        if unknown := set(along.tolist()) - set(AXES):
+            raise InputError(f"An orientation must be x, y or z, not {min(unknown)!r}.")
+        order = np.lexsort((along, at))
+        for name, values in ("positions", at), ("orientations", along), ("weights", by):
+            ordered = values[order]
+            ordered.flags.writeable = False
+            object.__setattr__(self, name, ordered)
+        object.__setattr__(self, "message", message)
+        object.__setattr__(self, "iterations", iterations)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+
+def axes_of(array: Array) -> Indices:
+    """The orientations as 0, 1 and 2."""
+    return np.searchsorted(AXES, array.orientations)
+
+
+def sums_of(array: Array, angles: Reals) -> Complexes:
+    return axis_sums(angles, array.positions, axes_of(array), array.weights)
+
+
+def keeps_spacing(positions: Reals, min_spacing: float) -> bool:
+    return bool(np.all(np.diff(positions) >= min_spacing - SPACING_TOLERANCE))
+
+
+def response(spec: Spec, array: Array, angles: ArrayLike) -> Complexes:
+    """The complex response at signed `angles` in degrees, to the polarisation of `spec`."""
+    at = np.asarray(angles, dtype=float)
+    if not np.all(abs(at) <= 90):
+        raise InputError("angles must be from -90 to 90 degrees.")
+    flat = at.ravel()
+    return received(flat, sums_of(array, flat), spec.gamma, spec.eta).reshape(at.shape)

@@ -1,0 +1,60 @@
+"""What a method hands back: dipoles, still without their final weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Complexes, Indices, Reals
+from ..array import Array
+from ..minimax import minimax
+from ..model import AXES
+from ..redesign import least_squares, weight_bound
+from ..spec import Spec
+from ..target import Target
+
+DEAF = 1e-3  # of the best orientation's response
+
+
+@dataclass(frozen=True)
+class Layout:
+    positions: Reals
+    axes: Indices
+    iterations: int
+    message: str = ""
+    weight_bound: float = np.inf  # on |w|, where the method wants one tighter than the spec's
+
+
+def finish(spec: Spec, target: Target, layout: Layout) -> Array:
+    """Give the dipoles their final weights."""
+    axes = _receiving(target, layout.axes)
+    S = target.matrix(layout.positions, axes)
+    floor = weight_bound(spec)
+    bound = min(floor, layout.weight_bound)
+    weights: Complexes = least_squares(S, target.p, bound)
+    notes = [layout.message]
+    size = float(np.linalg.norm(weights))
+    if size > floor:
+        notes.append("these dipoles receive too weakly to reach min_white_noise_gain_db")
+    if spec.redesign == "minimax":
+        cross = spec.sidelobes == "all_polarisations"
+        weights = minimax(target, layout.positions, axes, weights, max(bound, size), cross)
+    if abs(np.linalg.norm(weights) / floor - 1) < 1e-4:
+        notes.append("the weights are held to min_white_noise_gain_db")
+    return Array(
+        positions=layout.positions,
+        orientations=np.array(AXES)[axes],
+        weights=weights,
+        message="; ".join(filter(None, notes)),
+        iterations=layout.iterations,
+    )
+
+
+def _receiving(target: Target, axes: Indices) -> Indices:
+    """`axes`, with the first turned if none of them receives the main lobe.
+
+    A method that keeps one orientation of several can be left with dipoles that only cancelled.
+    """
+    reception = abs(target.fields[target.main])
+    if reception[axes].max() > DEAF * reception.max():
+        return axes
+    return np.r_[reception.argmax(), axes[1:]]

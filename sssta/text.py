@@ -1,0 +1,88 @@
+"""Text as people and spreadsheets save it: encodings, and the ways to spell a number."""
+
+import codecs
+import math
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+from .errors import InputError, shown
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-")
+    | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{LEFT-TO-RIGHT MARK}\N{ZERO WIDTH NO-BREAK SPACE}", "")
+    | {"\N{MASCULINE ORDINAL INDICATOR}": "°", "\N{RING ABOVE}": "°"}
+)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_UNITS = {
+    "degrees": ("°", "degrees", "deg"),
+    "dB": ("db",),
+    "wavelengths": ("λ", "wavelengths"),
+    "seconds": ("seconds", "s"),
+}
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The file's content, or an InputError if it cannot be read or is over `limit` bytes."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot read the file: {reason}.") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: the file is over the limit of {limit // 2**20} MiB.")
+    return data
+
+
+def decode(data: bytes, source: str) -> str:
+    """Text with Unix line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{source}: this is a workbook or an archive. Save it as plain text.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    if not encoding and data.count(0) > len(data) / 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{source}: not valid {encoding}. Save it again as UTF-8.") from None
+        text = data.decode("cp1252", errors="replace")
+    text = text.removesuffix("\x1a").lstrip("\ufeff")  # the DOS end mark; a doubled start mark
+    if "\0" in text:
+        raise InputError(f"{source}: this is not a text file.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain(text: str) -> str:
+    """`text` trimmed, with typographic minus signs, spaces and digits as their ASCII twins."""
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
+        # NFKC would also turn 10² into 102.
+        text = "".join(
+            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
+        )
+    return text.strip()
+
+
+def keyword(text: str) -> str:
+    """A key or a choice in one spelling: `CS-IMDSM` is `cs_imdsm`."""
+    return re.sub(r"[\s-]+", "_", plain(text).lower())
+
+
+def number_text(text: str, unit: str = "") -> str:
+    """The decimal number in `text`, without its unit; ValueError if there is none."""
+    bare = plain(text).lower()
+    suffix = next((s for s in _UNITS.get(unit, ()) if bare.endswith(s)), "")
+    bare = bare.removesuffix(suffix).rstrip()
+    if not _NUMBER.fullmatch(bare) or not math.isfinite(float(bare)):
+        raise ValueError(f"{shown(text)} is not a finite number")
+    return bare
