@@ -10,7 +10,7 @@ import numpy as np
 
 from ...array import Array, axes_of, keeps_spacing
 from ...errors import InputError
-from ...metrics import fitted, residual_of
+from ...metrics import fitted, half_wave_count, residual_of
 from ...spec import SPACING_TOLERANCE, Spec
 from ...target import Target, target_of
 from ...threads import one_thread
@@ -18,6 +18,7 @@ from ..layout import Layout, finish
 
 WORTH_A_DIPOLE = 1e-4  # share of the squared error that one more dipole must take off
 PATIENCE = 4  # counts in a row that are not worth it, before the search stops
+UNASKED = 32  # dipoles that are tried without `max_dipoles`, or twice a half-wave array's
 NEGLIGIBLE = 1e-9  # squared error, beside |p|^2: the kernel resolves no less
 
 
@@ -27,7 +28,8 @@ def gridless(spec: Spec, target: Target) -> Layout:
     search = Search(spec, target)
     room = int((spec.max_aperture + SPACING_TOLERANCE / 2) / spec.min_spacing) + 1
     pool, best, best_count = None, None, 0
-    for count in range(1, min(room, spec.max_dipoles or room) + 1):
+    most = min(room, spec.max_dipoles or max(UNASKED, 2 * half_wave_count(spec.max_aperture)))
+    for count in range(1, most + 1):
         pool = search.best(count, smaller=pool)
         if best is None or pool.errors[0] < (1 - WORTH_A_DIPOLE) * best.errors[0]:
             best, best_count = pool, count
@@ -39,6 +41,8 @@ def gridless(spec: Spec, target: Target) -> Layout:
     message = ""
     if spec.max_dipoles is None:
         message = f"no count reaches alpha={spec.alpha:g}: this is the array of least error"
+        if count == most < room:
+            message += f" with up to {most} dipoles; set max_dipoles to try more"
     elif best_count < spec.max_dipoles:
         reason = "fit" if best_count == room else "lower the error"
         message = f"more than {best_count} dipoles do not {reason}"

@@ -24,6 +24,7 @@ from ..._types import Complexes, Indices, Reals
 CELLS = 32  # to a wavelength, in the tables
 TERMS = 8  # of the Taylor series about each cell's centre: good to 2e-13
 RIDGE_STEPS = 20
+LEAST_RIDGE = 1e-12  # of the scale of G; keeps it definite in spite of rounding
 MEMORY = 6  # iterations over which the error must fall; the spectral step is not monotone
 TRIAL = 12  # iterations between the checks that a descent can still become useful
 LONGEST_MOVE = 0.15  # wavelengths in one step: further, and it lands in another valley
@@ -55,13 +56,14 @@ class _Scratch(NamedTuple):
     factor: Complexes
     x: Complexes
     spare: Complexes
+    ridge: Reals  # (1,): the last evaluation's, from which the next one starts
 
 
 @_compiled
 def _scratch(n: int) -> _Scratch:
     blocks = np.empty((3, n + 1, n), np.complex128)
     vectors = np.empty((2, n), np.complex128)
-    return _Scratch(blocks[0], blocks[1], blocks[2], vectors[0], vectors[1])
+    return _Scratch(blocks[0], blocks[1], blocks[2], vectors[0], vectors[1], np.zeros(1))
 
 
 @_compiled
@@ -120,7 +122,8 @@ def _power(v: Complexes) -> float:
 def _bounded_solve(land: Landscape, work: _Scratch) -> tuple[float, float]:
     """b^H x and the least ridge that keeps |w| within its bound, by Newton's method on 1 / |w|."""
     L, x, y = work.factor, work.x, work.spare
-    ridge, fit = 1e-12 * land.scale, 0.0
+    least, fit = LEAST_RIDGE * land.scale, 0.0
+    ridge = max(work.ridge[0], least)
     for attempt in range(RIDGE_STEPS):
         fit = _solve(work, ridge)
         if fit <= 1e-100:
@@ -128,7 +131,8 @@ def _bounded_solve(land: Landscape, work: _Scratch) -> tuple[float, float]:
             continue
         power = _power(x)
         excess = np.sqrt(power / land.bound) * land.energy / fit
-        if excess < 1 + 1e-4 or ridge > 1e3 * land.scale or attempt == RIDGE_STEPS - 1:
+        stuck = ridge <= least if excess < 1 else ridge > 1e3 * land.scale
+        if stuck or abs(excess - 1) < 1e-4 or attempt == RIDGE_STEPS - 1:
             break
         for i in range(len(x)):
             entry = x[i]
@@ -136,6 +140,8 @@ def _bounded_solve(land: Landscape, work: _Scratch) -> tuple[float, float]:
                 entry -= L[i, k] * y[k]
             y[i] = entry * L[i, i].real
         ridge += (excess - 1) / max(_power(y) / power - power / fit, 1e-4 / land.scale)
+        ridge = max(ridge, least)
+    work.ridge[0] = ridge if ridge < land.scale else 0.0
     return fit, min(ridge, 1e30 * land.scale)
 
 
@@ -159,7 +165,7 @@ def _evaluate(land: Landscape, d: Reals, axes: Indices, work: _Scratch, gradient
             push = twice * (x[i].conjugate() * slopes[i, j] * x[j]).real
             gradient[i] += push
             gradient[j] -= push
-    binding = ridge - 1e-12 * land.scale
+    binding = ridge - LEAST_RIDGE * land.scale
     return max(land.energy**2 / fit - land.energy - binding * land.bound, 0.0)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._types import Reals
+from ...metrics import half_wave_count
 from ...spec import Spec
 from ...target import Target
 from . import moves
@@ -17,6 +18,7 @@ POOL = 48  # arrays kept from round to round
 PROPOSALS = 160  # in a round, for up to SMALL dipoles
 SMALL = 16  # beyond this count a descent is dear, and rounds shrink to keep the time in bounds
 FEWEST_PROPOSALS = 24
+DENSE_PROPOSALS = 8  # one for each kind of jump
 DISTINCT = 2e-3  # arrays whose squared errors are closer than this share count as one
 ROUGH = (150, 1e-5)  # iterations and tolerance of a descent while searching
 FINE = (3000, 1e-13)  # and for the last few
@@ -42,10 +44,11 @@ class Search:
         """Search from equal spacings, random arrays, `start`, and `smaller` with a dipole added."""
         rng = np.random.default_rng([self.spec.seed, count])
         size = max(FEWEST_PROPOSALS, int(PROPOSALS * min(1, count / 6, SMALL / count) ** 2))
-        starts = [
-            moves.equally_spaced(count, self.room),
-            moves.scattered(size, count, self.room, rng),
-        ]
+        # Denser than a half-wave array, descents are dear and gain only superdirectivity.
+        dense = count > max(SMALL, half_wave_count(self.spec.max_aperture))
+        size = DENSE_PROPOSALS if dense else size
+        starts = [] if dense else [moves.equally_spaced(count, self.room)]
+        starts.append(moves.scattered(size, count, self.room, rng))
         if smaller:
             starts.append(moves.grown(_parents(smaller, 2 * size, rng), self.room, rng))
         if start:
@@ -55,7 +58,7 @@ class Search:
             pool = self._merged(
                 pool, moves.jumped(_parents(pool, size, rng), self.room, rng), ROUGH
             )
-        return self._merged(pool, pool.arrays.take(slice(FINALISTS)), FINE)
+        return self._merged(pool, pool.arrays.take(slice(FINALISTS)), ROUGH if dense else FINE)
 
     def _merged(self, pool: Pool | None, proposals: Batch, effort: tuple[int, float]) -> Pool:
         arrays = moves.settled(proposals, self.room)
