@@ -14,7 +14,8 @@ install() {
     fi
     cd "$root"
     "$python" -m uv pip install --quiet --python "$python" --constraint constraints.txt \
-        --editable ".${1:+[$1]}"
+        --compile-bytecode --editable ".${1:+[$1]}"
+    "$python" -m compileall -q sssta experiments
     "$python" -c 'from sssta.job import prepare; prepare("gridless", {})'  # compile it once
 }
 

@@ -1,8 +1,9 @@
 """Design sparse spatially stretched tripole arrays.
 
-Public are the names below and `sssta.plot`. The other modules may change between releases.
+Public are the names below. The other modules may change between releases.
 """
 
+from . import plot
 from .array import Array, response
 from .array_csv import load_array, save_array
 from .errors import InputError, NoSolution
@@ -24,6 +25,7 @@ __all__ = [
     "design",
     "evaluate",
     "load_array",
+    "plot",
     "refine",
     "response",
     "save_array",

@@ -17,12 +17,16 @@ from .methods.gridless import load_kernel
 from .metrics import evaluate
 from .solvers.l1 import TALLY
 from .spec import Spec
+from .threads import one_thread
 
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
 
 
 def prepare(method: str, settings: dict[str, Any]) -> None:
     """Load what the design will need, so that neither its time nor its timeout counts that."""
+    import_module("scipy.optimize")  # the engine leaves SciPy's parts to load on first use
+    with one_thread():
+        versions()
     if method == "gridless":
         load_kernel()
     if settings.get("solver") == "cvxpy" or settings.get("redesign") == "minimax":

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ._types import Complexes, Indices, Reals
-from .model import delays, polarisation
+from ._types import Complexes, Reals
+from .model import Columns
 from .pattern import fine_angles, held_down, within
 from .solvers.conic import run
+from .spec import Spec
 from .target import Target, orthogonal
 
 TOLERANCE = 1e-9
@@ -15,17 +16,18 @@ FIRST_STRIDE = 10  # the first round takes every tenth of the fine angles
 
 
 def minimax(
-    target: Target, positions: Reals, axes: Indices, start: Complexes, bound: float, cross: bool
+    spec: Spec, target: Target, columns: Columns, length: float, start: Complexes, bound: float
 ) -> Complexes:
     """min over w of the highest weighted error, with a unit main lobe and |w| <= bound.
 
     The mask must hold between the samples too, so it is taken on the measures' fine grid. Solving
     for all of that at once is slow: each round adds only the peaks that stand above the level.
-    With `cross`, the error at an angle is the norm over two orthogonal polarisations.
-    `start` gives a unit main lobe within the bound, and is kept unless it is beaten.
+    For all polarisations, the error at an angle is the norm over two orthogonal ones.
+    `start` gives a unit main lobe and is kept unless it is beaten. `length` is the array's.
     """
-    A, wanted = _rows(target, positions, axes, cross)
-    gain = target.p.conj() @ target.matrix(positions, axes) / target.energy
+    A, wanted = _rows(target, columns, length, cross=spec.sidelobes == "all_polarisations")
+    bound = max(bound, float(np.linalg.norm(start)))
+    gain = target.p.conj() @ target.rows(columns) / target.energy
 
     def errors(weights: Complexes) -> Reals:
         return np.linalg.norm(wanted - A @ weights, axis=0)
@@ -47,10 +49,10 @@ def minimax(
 
 
 def _rows(
-    target: Target, positions: Reals, axes: Indices, cross: bool
+    target: Target, columns: Columns, length: float, cross: bool
 ) -> tuple[Complexes, Complexes]:
     """Rows of shape (polarisations, K, N), and the response wanted of each."""
-    fine = fine_angles(target, float(np.ptp(positions)))
+    fine = fine_angles(target, length)
     rows = np.flatnonzero(target.p)
     if len(rows) == 1 and target.stops:  # the unit main lobe meets a lone beam row exactly
         rows = rows[:0]
@@ -65,13 +67,13 @@ def _rows(
         weight = target.row_weights[own].take([before, after], mode="clip").min(axis=0)
         parts.append(np.column_stack(np.broadcast_arrays(angles, stop.gamma, stop.eta, weight)))
     angles, gammas, etas, weight = np.concatenate(parts).T
-    fields = [polarisation(angles, gammas, etas)]
+    A = [columns(angles, gammas, etas)]
     if cross:
         quiet = held_down(angles, target)[:, None]
-        fields.append(quiet * polarisation(angles, *orthogonal(gammas, etas)))
-    wanted = np.zeros((len(fields), len(angles)), dtype=complex)
+        A.append(quiet * columns(angles, *orthogonal(gammas, etas)))
+    wanted = np.zeros((len(A), len(angles)), dtype=complex)
     wanted[0, : len(rows)] = target.p[rows]
-    return np.array(fields)[..., axes] * weight[:, None] * delays(angles, positions), wanted
+    return np.array(A) * weight[:, None], wanted
 
 
 def _solve(A: Complexes, wanted: Complexes, gain: Complexes, bound: float) -> Complexes | None:

@@ -3,13 +3,19 @@
 A signed angle stands for theta = |angle| with phi = +90 degrees (zero included) or -90.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._types import Complexes, Indices, Reals
 
 AXES = ("x", "y", "z")
+LIGHT_SPEED = 299_792_458.0  # metres a second
 _BLOCK = 2**20  # steering entries made at a time, to bound the memory of a fine pattern
+
+# The responses of N dipoles at L angles, to a gamma and an eta: shape (L, N).
+Columns = Callable[[Reals, ArrayLike, ArrayLike], Complexes]
 
 
 def sind(degrees: ArrayLike) -> Reals:
@@ -42,6 +48,13 @@ def polarisation(angles: Reals, gamma: ArrayLike, eta: ArrayLike) -> Complexes:
 def delays(angles: Reals, positions: Reals) -> Complexes:
     """exp(-j 2 pi d sin(angle)), shape (L, N)."""
     return np.exp(-2j * np.pi * np.outer(sind(angles), positions))
+
+
+def steering(positions: Reals, axes: Indices) -> Columns:
+    """The columns of ideal dipoles."""
+    return lambda angles, gamma, eta: (
+        polarisation(angles, gamma, eta)[:, axes] * delays(angles, positions)
+    )
 
 
 def axis_sums(angles: Reals, positions: Reals, axes: Indices, weights: Complexes) -> Complexes:

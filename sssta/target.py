@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._types import Complexes, Flags, Indices, Reals
-from .model import delays, polarisation, side
+from .model import Columns, delays, polarisation, side
 from .reference import Reference
 from .spec import Spec
 
@@ -56,6 +56,10 @@ class Target:
     def matrix(self, positions: Reals, axes: Indices) -> Complexes:
         """S for N given dipoles, shape (L, N)."""
         return self.fields[:, axes] * delays(self.angles, positions)
+
+    def rows(self, columns: Columns) -> Complexes:
+        """S for any dipoles, ideal or not, shape (L, N)."""
+        return self.row_weights[:, None] * columns(self.angles, self.gammas, self.etas)
 
     def grid(self, positions: Reals) -> Complexes:
         """S for x, y and z at each of M evenly spaced sites, shape (L, 3M)."""

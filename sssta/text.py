@@ -26,6 +26,7 @@ _UNITS = {
     "degrees": ("°", "degrees", "deg"),
     "dB": ("db",),
     "wavelengths": ("λ", "wavelengths"),
+    "percent": ("%", "percent"),
     "seconds": ("seconds", "s"),
 }
 

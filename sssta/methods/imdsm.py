@@ -8,7 +8,7 @@ leaves the weights of the placed dipoles free, and relaxes alpha where it cannot
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+import scipy
 
 from .._types import Complexes, Reals
 from ..errors import NoSolution
@@ -92,6 +92,8 @@ def _relaxed_l1(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
     A = S.T.reshape(spec.M, 3, -1)[::stride].reshape(-1, len(p)).T
     gram = A.conj().T @ A
     gram.flat[:: len(gram) + 1] += MODEST_RIDGE * gram.real.max() / emphasis(spec) ** 2 + 1e-300
-    reach = np.linalg.norm(p - A @ cho_solve(cho_factor(gram), A.conj().T @ p))
+    reach = np.linalg.norm(
+        p - A @ scipy.linalg.cho_solve(scipy.linalg.cho_factor(gram), A.conj().T @ p)
+    )
     relaxed = float(reach + RELAXATION * (np.linalg.norm(p) - reach))
     return l1_weights(spec, S, p, max(spec.alpha, relaxed))

@@ -7,7 +7,7 @@ import numpy as np
 from .._types import Complexes, Indices, Reals
 from ..array import Array
 from ..minimax import minimax
-from ..model import AXES
+from ..model import AXES, steering
 from ..redesign import least_squares, weight_bound
 from ..spec import Spec
 from ..target import Target
@@ -32,12 +32,11 @@ def finish(spec: Spec, target: Target, layout: Layout) -> Array:
     bound = min(floor, layout.weight_bound)
     weights: Complexes = least_squares(S, target.p, bound)
     notes = [layout.message]
-    size = float(np.linalg.norm(weights))
-    if size > floor:
+    if np.linalg.norm(weights) > floor:
         notes.append("these dipoles receive too weakly to reach min_white_noise_gain_db")
     if spec.redesign == "minimax":
-        cross = spec.sidelobes == "all_polarisations"
-        weights = minimax(target, layout.positions, axes, weights, max(bound, size), cross)
+        columns, length = steering(layout.positions, axes), float(np.ptp(layout.positions))
+        weights = minimax(spec, target, columns, length, weights, bound)
     if abs(np.linalg.norm(weights) / floor - 1) < 1e-4:
         notes.append("the weights are held to min_white_noise_gain_db")
     return Array(

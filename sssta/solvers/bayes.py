@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
 
 from .._types import Complexes, Reals
 
@@ -176,7 +176,7 @@ class _Model:
         k, columns = len(self.inside), self.matrix[:, self.inside]
         prior = self.variances[self.inside] ** -0.5
         R = np.linalg.qr(np.vstack([columns, np.diag(prior)]), mode="r")
-        root = solve_triangular(R, np.eye(k))
+        root = scipy.linalg.solve_triangular(R, np.eye(k))
         self.covariance = root @ root.conj().T
         self.mean = root @ (root.conj().T @ self.pulls[self.inside])
         self.S = self.lengths - (abs(root.T @ self.overlaps[:k]) ** 2).sum(axis=0)

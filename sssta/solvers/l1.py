@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import orth
 
 from .._types import Complexes, Reals
 from ..errors import InputError, NoSolution
@@ -117,7 +117,7 @@ def column_norms(S: Complexes) -> Reals:
 
 def project_out(columns: Complexes, S: Complexes, p: Complexes) -> tuple[Complexes, Complexes]:
     """What is left of S and p once `columns` may take any weights."""
-    basis = orth(columns)
+    basis = scipy.linalg.orth(columns)
     left = (S.T @ basis.conj()) @ basis.T
     return np.subtract(S.T, left, out=left).T, p - basis @ (basis.conj().T @ p)
 

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+import scipy
 
 from .._types import Complexes, Indices, Reals
 from .l1_problem import ROUNDING, Answer, Problem
@@ -49,7 +49,7 @@ def solve(problem: Problem) -> Answer | None:
         try:
             with np.errstate(invalid="raise", divide="raise", over="raise"):
                 dy, ds, dz = _step(cones, A, b, alpha, s, z)
-        except (LinAlgError, FloatingPointError):
+        except (np.linalg.LinAlgError, FloatingPointError):
             break  # rounding has reached the boundary of a cone
         y, s, z = y + dy, s + ds, z + dz
     return best
@@ -159,5 +159,5 @@ def _newton_solver(A: Complexes, point: Complexes, stretch: Reals) -> Callable[[
     matrix = (2 * np.outer(v, v) + np.diag(np.r_[np.ones(2 * r), -1])) / stretch[n] ** 2
     matrix[:-1, :-1] += rows @ rows.T
     matrix.flat[:: 2 * r + 2] *= 1 + 1e-14  # definite in spite of rounding
-    factor = cho_factor(matrix, check_finite=False)
-    return lambda right: cho_solve(factor, right, check_finite=False)
+    factor = scipy.linalg.cho_factor(matrix, check_finite=False)
+    return lambda right: scipy.linalg.cho_solve(factor, right, check_finite=False)

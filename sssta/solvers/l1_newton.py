@@ -13,8 +13,7 @@ method can stall where the columns must cancel strongly. The interior point meth
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
-from scipy.optimize import nnls
+import scipy
 
 from .._types import Complexes, Indices, Reals
 from .l1_problem import Answer, Problem
@@ -94,7 +93,7 @@ def _violators(pull: Reals, used: Indices, level: float) -> Indices:
 def _solve_definite(matrix: Reals, right: Reals) -> Reals:
     if not len(matrix):
         return right
-    _, solution, failed = lapack.dposv(matrix, right)
+    _, solution, failed = scipy.linalg.lapack.dposv(matrix, right)
     if failed:
         raise _Breakdown
     return solution
@@ -147,11 +146,13 @@ class _Model:
         raise _Breakdown
 
     def _positive_set(self, d: Reals, level: float) -> Indices:
-        factor, failed = lapack.dpotrf(self.H)
+        factor, failed = scipy.linalg.lapack.dpotrf(self.H)
         if failed or not len(d):
             raise _Breakdown
         try:
-            x, _ = nnls(factor, blas.dtrsv(factor, self.h - level * d, trans=1))
+            x, _ = scipy.optimize.nnls(
+                factor, scipy.linalg.blas.dtrsv(factor, self.h - level * d, trans=1)
+            )
         except (RuntimeError, ValueError):
             raise _Breakdown from None
         return np.flatnonzero(x)

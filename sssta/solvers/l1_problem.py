@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import norm, qr, svd
+import scipy
 
 from .._types import Complexes, Reals
 
@@ -45,7 +45,7 @@ class Problem:
     weight_limit: float
 
     def size(self, weights: Complexes) -> float:
-        return float(norm(self.norms * weights, check_finite=False))
+        return float(scipy.linalg.norm(self.norms * weights, check_finite=False))
 
     def meets_alpha(self, weights: Complexes) -> bool:
         allowed = self.alpha * (1 + OVERSHOOT) + ROUNDING
@@ -65,8 +65,8 @@ class Problem:
     def range(self) -> Range:
         unit = self.S / self.norms
         # The triangular factor has the left singular vectors of S, and is far smaller.
-        small = qr(unit.T, mode="r", check_finite=False)[0][: len(self.p)].T
-        U, values, _ = svd(small, full_matrices=False, check_finite=False)
+        small = scipy.linalg.qr(unit.T, mode="r", check_finite=False)[0][: len(self.p)].T
+        U, values, _ = scipy.linalg.svd(small, full_matrices=False, check_finite=False)
         kept = values > RANK_CUT * values[0]
         U = U[:, kept]
         b = U.conj().T @ self.p

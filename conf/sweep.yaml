@@ -1,0 +1,50 @@
+# Every setting and its default. `python -m experiments.sweep --help` gives the allowed values.
+defaults:
+  - _self_
+  - experiment: null
+
+# Design settings take one value, a list or range(start,stop,step). The sweep is their product.
+method: [cs_imdsm, bcs_imdsm, airms, ula, gridless]
+
+# What is wanted. Angles are in degrees, lengths in wavelengths.
+theta_ml: 0                  # main lobe; negative means phi = -90
+gamma: 45                    # polarisation
+eta: 100
+max_aperture: 10
+min_spacing: 0.8
+guard: 10                    # sidelobes start this far from the main lobe
+step: 1                      # and are sampled this often
+sidelobes: copolar           # or all_polarisations
+reference: null              # a CSV file with your own pattern
+
+# How it is sought.
+alpha: 0.5                   # allowed residual
+M: 301                       # grid points
+max_dipoles: null            # gridless
+solver: native               # or cvxpy
+imdsm_rule: improved         # or paper
+redesign: least_squares      # or minimax
+min_white_noise_gain_db: -6
+
+# The methods' own constants.
+seed: 0                      # gridless
+effort: 10
+epsilon: 0.001               # reweighting
+max_solves: 10
+beta1: 240                   # multi-task BCS
+beta2: 1
+noise_variance: null         # single-task BCS
+noise_update: fixed          # or estimated
+ula_ridge: 1.0e-6
+
+# Run settings take one value.
+out: runs
+name: null                   # the file's or the experiment's name, else default
+timeout: null                # seconds for one design
+recompute: none              # or stale, or all
+dry_run: false
+ray:
+  address: null              # RAY_ADDRESS, else Ray starts on this machine
+  num_cpus: null
+tracking:
+  uri: null                  # MLFLOW_TRACKING_URI, else <out>/mlflow.db

@@ -1,0 +1,1 @@
+"""What `verify` prints and saves. The physics is in `sssta.checks`."""

@@ -1,0 +1,54 @@
+"""What all commands share: dispatch, signals, and errors as messages with an exit status."""
+
+import io
+import os
+import sqlite3
+import sys
+from importlib import import_module
+
+from . import signals
+from .faults import Fault
+
+COMMANDS = {
+    "sweep": "design arrays over a grid of settings",
+    "choose": "pick the best design of each scenario, and score the methods",
+    "report": "write a study's HTML report",
+    "ui": "serve MLflow on this machine",
+    "verify": "check a design against tolerances and coupling, and export it for NEC",
+}
+
+
+def main(arguments: list[str]) -> int:
+    if not arguments or arguments[0] not in COMMANDS:
+        asked = arguments[:1] in (["--help"], ["-h"])
+        lines = [f"  sssta {name:<8}{purpose}" for name, purpose in COMMANDS.items()]
+        usage = "\n".join(["The commands, each with its own --help:", *lines])
+        print(usage, file=sys.stdout if asked else sys.stderr)
+        return 0 if asked else 2
+    signals.catch()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)
+    try:
+        status = _run(arguments[0], arguments[1:])
+    except BaseException:
+        # A library may turn the interruption into any error of its own.
+        if not signals.received():
+            raise
+    signals.release()
+    return 128 + signals.received() if signals.received() else status
+
+
+def _run(command: str, arguments: list[str]) -> int:
+    from sssta import InputError
+
+    try:
+        return int(import_module(f".commands.{command}", __package__).main(arguments))
+    except BrokenPipeError:  # as in `choose | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, Fault) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except (OSError, sqlite3.OperationalError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1

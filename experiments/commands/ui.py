@@ -1,0 +1,129 @@
+"""Serve the MLflow UI for the studies under <out>, to this machine alone, until Ctrl-C.
+
+python -m experiments.ui
+python -m experiments.ui name=scan port=5001
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from typing import IO
+from urllib.parse import urlencode
+from urllib.request import ProxyHandler, build_opener
+
+from sssta import InputError
+from sssta.kinds import Number
+
+from ..faults import Fault, one_line
+from ..settings.arguments import defaults, print_help, read_arguments, wants_help
+from ..settings.options import PLACE, TRACKING, address, out_folder, without_password
+from ..settings.values import Option
+from ..store import FILE
+from ..study import open_study, study_names
+from ..tracking import database
+
+HOST, USUAL_PORT = "127.0.0.1", 5000
+STARTING = 120.0  # seconds
+OPTIONS = {
+    **PLACE,
+    "name": Option(PLACE["name"].kind, "the study to link to; none: the last one swept"),
+    "port": Option(Number(1, 65535, whole=True, optional=True), "none: 5000, or any free one"),
+    **TRACKING,
+}
+
+
+def main(arguments: list[str]) -> int:
+    if wants_help(arguments):
+        return print_help(__doc__, {"Settings:": OPTIONS})
+    settings = defaults(OPTIONS) | read_arguments(arguments, OPTIONS)
+    out, uri = out_folder(settings), address(settings, "tracking.uri", "MLFLOW_TRACKING_URI")
+    if not settings["name"] and (names := study_names(out)):
+        settings["name"] = max(names, key=lambda name: (out / name / FILE).stat().st_mtime)
+    name = open_study(settings).folder.name
+    if uri and uri.startswith("http"):
+        print(_served_link(uri, name))
+        return 0
+    if not uri and not (out / database.FILE).exists():
+        raise InputError(
+            f"there is no {out / database.FILE}. Set tracking.uri as for the sweep, "
+            "or run the sweep again to rebuild it."
+        )
+    port = _free_port(settings["port"])
+    options = {"backend-store-uri": uri or database.located(out), "host": HOST, "port": port}
+    options |= {"workers": 1, "artifacts-destination": database.artifact_uri(out / "Default")}
+    with tempfile.TemporaryFile("w+") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-P", "-m", "mlflow", "server"]
+            + [f"--{key}={value}" for key, value in options.items()],
+            env=os.environ | database.OFFLINE | database.SERVER,
+            stdout=log,
+            stderr=log,
+        )
+        try:
+            link = _await_link(server, log, f"http://{HOST}:{port}", name)
+            print(f"{link}\nCtrl-C stops the server.")
+            server.wait()
+            raise _stopped(log)
+        finally:
+            server.terminate()
+            server.wait()
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in [wanted] if wanted else [USUAL_PORT, 0]:
+        try:
+            with socket.create_server((HOST, port)) as trial:
+                return trial.getsockname()[1]
+        except OSError as error:
+            reason = os.strerror(error.errno or 0)
+    raise InputError(f"port={wanted} cannot be used: {reason}. Leave port out to get a free one.")
+
+
+def _await_link(server: subprocess.Popen[bytes], log: IO[str], base: str, name: str) -> str:
+    direct = build_opener(ProxyHandler({}))  # a proxy in the environment is another host
+    deadline = time.monotonic() + STARTING
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            direct.open(f"{base}/health", timeout=5).close()
+            break
+        except OSError:
+            time.sleep(0.2)
+    else:
+        raise _stopped(log)
+    query = urlencode({"experiment_name": name})
+    try:
+        with direct.open(f"{base}/api/2.0/mlflow/experiments/get-by-name?{query}") as answer:
+            experiment = json.load(answer)["experiment"]
+    except OSError:
+        raise _absent(name) from None
+    if experiment["lifecycle_stage"] != "active":
+        raise _absent(name)
+    return database.runs_link(base, experiment["experiment_id"])
+
+
+def _served_link(uri: str, name: str) -> str:
+    """Through MLflow's client, which knows the user's ways to log in."""
+    os.environ.update(database.OFFLINE | database.IMPATIENT)
+    from mlflow import MlflowClient
+
+    try:
+        experiment = MlflowClient(uri).get_experiment_by_name(name)
+    except Exception as error:
+        text = f"MLflow at {uri} does not answer. {one_line(error)}"
+        raise Fault(text.replace(uri, without_password(uri))) from None
+    if experiment is None or experiment.lifecycle_stage != "active":
+        raise _absent(name)
+    return database.runs_link(without_password(uri), experiment.experiment_id)
+
+
+def _absent(name: str) -> Fault:
+    return Fault(f"this MLflow has no experiment {name}. Run its sweep again to bring it in.")
+
+
+def _stopped(log: IO[str]) -> Fault:
+    log.seek(0)
+    return Fault("the MLflow server stopped. Its last words:\n" + "".join(log.readlines()[-8:]))

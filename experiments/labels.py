@@ -1,0 +1,64 @@
+"""Short names for designs, scenarios and methods, the same wherever they are shown."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import PurePosixPath
+
+from sssta.methods import TABLE
+from sssta.spec import DEFAULTS, SCENARIO
+
+from .settings.arguments import spelled
+from .store import Row
+
+# Okabe and Ito's colour-blind-safe set, then Paul Tol's, in the order of the method table.
+_PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933".split()  # noqa: SIM905
+COLOURS = {method: f"#{_PALETTE[i % len(_PALETTE)]}" for i, method in enumerate(TABLE)}
+_IN_ENTRANT = ("imdsm_rule", "solver")
+
+
+def entrant(row: Row) -> str:
+    """The method, with the settings that make it another method in all but name."""
+    read = TABLE[row["method"]].settings
+    variants = [
+        "paper rule" if key == "imdsm_rule" else row[key]
+        for key in _IN_ENTRANT
+        if key in read and row[key] != DEFAULTS[key]
+    ]
+    return row["method"] + (f" ({', '.join(variants)})" if variants else "")
+
+
+def value_text(row: Row, key: str) -> str:
+    if key == "reference" and row[key]:
+        return PurePosixPath(row[key]).stem[:-10]  # the file's name, and the start of its digest
+    return spelled(row[key])
+
+
+def pairs(row: Row, keys: Iterable[str]) -> str:
+    return " ".join(f"{key}={value_text(row, key)}" for key in keys)
+
+
+def scenario_name(row: Row) -> str:
+    always = "reference" if row["reference"] else "theta_ml", "gamma", "eta"
+    others = (key for key in SCENARIO if key not in always and row[key] != DEFAULTS[key])
+    return pairs(row, (*always, *others))
+
+
+def design_name(row: Row) -> str:
+    """The method, the beam, and whatever else is not at its default."""
+    first = "reference" if row["reference"] else "theta_ml"
+    others = (key for key in DEFAULTS if key != first and row[key] != DEFAULTS[key])
+    return f"{row['method']} {pairs(row, (first, *others))}"
+
+
+def varying(rows: Sequence[Row]) -> list[str]:
+    """The settings that tell `rows` apart, beyond what `entrant` says."""
+    names = [entrant(row) for row in rows]
+
+    def tells(key: str) -> bool:
+        groups = names if key in _IN_ENTRANT else [""] * len(rows)
+        return len({(g, row[key]) for g, row in zip(groups, rows, strict=True)}) > len(set(groups))
+
+    return list(filter(tells, DEFAULTS))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,117 @@
+// The data, the state that the sections share, and helpers. Text enters the page only as text nodes.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const rows = data.columns.id.map((_, index) => ({ index }));
+for (const [key, values] of Object.entries(data.columns)) {
+  values.forEach((value, index) => (rows[index][key] = value));
+}
+const entrants = Object.keys(data.colours);
+const state = { scenario: 0, open: [] };
+
+const MEASURES = {
+  dipoles: ["Dipoles", 0],
+  error: ["Error", 3],
+  residual: ["Residual", 3],
+  aperture: ["Aperture (λ)", 2],
+  peak_sidelobe_db: ["Peak sidelobe (dB)", 1],
+  mask_level_db: ["Mask level (dB)", 1],
+  worst_polarisation_db: ["Worst polarisation (dB)", 1],
+  beamwidth: ["Beamwidth (°)", 1],
+  white_noise_gain_db: ["White-noise gain (dB)", 1],
+  seconds: ["Time (s)", 3],
+  closest_sidelobe_db: ["Closest sidelobe (dB)", 1],
+  mainlobe: ["Main lobe (°)", 0],
+  mean_spacing: ["Mean spacing (λ)", 2],
+  smallest_spacing: ["Smallest spacing (λ)", 2],
+  decrease_pct: ["Dipoles saved (%)", 0],
+  iterations: ["Iterations", 0],
+};
+const UNITS = {
+  theta_ml: "°", gamma: "°", eta: "°", guard: "°", step: "°",
+  max_aperture: "λ", min_spacing: "λ", min_white_noise_gain_db: "dB",
+};
+const SYMBOLS = [
+  ["circle", "●"], ["square", "■"], ["diamond", "◆"], ["triangle-up", "▲"], ["triangle-down", "▼"],
+  ["star", "★"], ["cross", "✚"], ["triangle-left", "◀"], ["triangle-right", "▶"], ["pentagon", "⬟"],
+];
+
+const $ = (id) => document.getElementById(id);
+const title = (key) => MEASURES[key]?.[0] ?? (key in UNITS ? `${key} (${UNITS[key]})` : key);
+const usable = (row) => row.status === "ok" && row.meets_spacing;
+const symbol = (entrant) => SYMBOLS[entrants.indexOf(entrant) % SYMBOLS.length];
+const settingsOf = (row, keys = data.swept) => keys.map((key) => `${key}=${row[key]}`).join(" ");
+const decibels = (amplitude) => 20 * Math.log10(Math.max(amplitude, 1e-15));
+const fixed = (value, digits) => (value == null ? "–" : value.toFixed(digits).replace(/^-(?=[0.]*$)/, ""));
+
+function shown(row, key) {
+  if (!(key in MEASURES)) return String(row[key]);
+  if (key === "dipoles" && row.status !== "ok") return row.status.replace("_", " ");
+  return (key === "dipoles" && !row.meets_spacing ? "*" : "") + fixed(row[key], MEASURES[key][1]);
+}
+
+/** Numbers in order, and then words. */
+function compare(a, b) {
+  if (typeof a !== typeof b) return typeof a === "number" ? -1 : 1;
+  return a < b ? -1 : Number(a > b);
+}
+
+const valuesOf = (key) => [...new Set(rows.map((row) => row[key]))].sort(compare);
+
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (groups.has(key)) groups.get(key).push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+function median(values) {
+  const sorted = Float64Array.from(values).sort();
+  return sorted.length ? (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2 : null;
+}
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function methodLabel(entrant) {
+  const swatch = element("i");
+  swatch.style.background = data.colours[entrant];
+  return element("span", { className: "method" }, swatch, entrant);
+}
+
+/** `options` are pairs of a value and its text. */
+function fill(select, options, onChange) {
+  for (const [value, text] of options) select.append(new Option(text, value));
+  select.onchange = onChange;
+}
+
+function axis(text, more) {
+  return { title: { text, standoff: 6 }, gridcolor: "#edf0f3", zeroline: false, automargin: true, ...more };
+}
+
+function draw(target, traces, layout) {
+  const common = {
+    font: { family: "system-ui, sans-serif", size: 12, color: "#1c2430" },
+    margin: { l: 60, r: 16, t: 24, b: 44 },
+    hovermode: "closest",
+  };
+  return Plotly.react(target, traces, { ...common, ...layout }, {
+    responsive: true,
+    displaylogo: false,
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+    toImageButtonOptions: { format: "svg" },
+  });
+}
+
+/** Empty a grid of charts, and give it `count` new cells. */
+function panels(parent, count) {
+  for (const old of parent.children) Plotly.purge(old);
+  parent.replaceChildren(...Array.from({ length: count }, () => element("div")));
+  return [...parent.children];
+}

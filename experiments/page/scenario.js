@@ -1,0 +1,89 @@
+// One scenario: its best arrays, and its error against the dipole count.
+"use strict";
+
+const PICK_COLUMNS = ["dipoles", "error", "peak_sidelobe_db", "worst_polarisation_db", "aperture", "white_noise_gain_db"];
+
+function showPicks() {
+  const { picks } = data.scenarios[state.scenario];
+  const head = element("tr", {},
+    ...["", "Method", "Id"].map((text) => element("th", { className: "text" }, text)),
+    ...PICK_COLUMNS.map((key) => element("th", {}, title(key))));
+  const lines = picks.map(([goal, index]) => {
+    const row = rows[index];
+    const cells = row ? [goal, methodLabel(row.entrant), row.id.slice(0, 6)] : [goal, "none", ""];
+    const line = element("tr", {},
+      ...cells.map((cell) => element("td", { className: "text" }, cell)),
+      ...PICK_COLUMNS.map((key) => element("td", {}, row ? shown(row, key) : "")));
+    return row ? Object.assign(line, { className: "opens", onclick: () => openDesign(row) }) : line;
+  });
+  if (picks.some(([, index]) => rows[index]?.meets_spacing === false)) {
+    const warning = "* No array of this scenario keeps min_spacing.";
+    lines.push(element("tr", {}, element("td", { className: "text hint", colSpan: 9 }, warning)));
+  }
+  $("picks").replaceChildren(element("thead", {}, head), element("tbody", {}, ...lines));
+}
+
+/** The arrays that keep the spacing, and that none beats on both count and error. */
+function paretoFront(arrays) {
+  const front = [];
+  for (const row of arrays.filter(usable).sort((a, b) => a.dipoles - b.dipoles || a.error - b.error)) {
+    if (!front.length || row.error < front.at(-1).error) front.push(row);
+  }
+  return front;
+}
+
+function showPareto() {
+  const all = rows.filter((row) => row.scenario === state.scenario && row.status === "ok");
+  // Designs that share one array would only hide each other.
+  const arrays = [...grouped(all, (r) => `${r.entrant} ${r.dipoles} ${r.error.toPrecision(4)}`).values()]
+    .map((same) => same.reduce((a, b) => (b.error < a.error ? b : a)));
+  const front = paretoFront(arrays);
+  const best = (row) => front.some((on) => on.dipoles === row.dipoles && on.error === row.error);
+  const others = data.swept.filter((key) => !data.scenarioKeys.includes(key));
+  const place = (some) => ({ x: some.map((row) => row.dipoles), y: some.map((row) => row.error) });
+  const traces = [...grouped(arrays, (row) => row.entrant)].map(([entrant, own]) => ({
+    ...place(own.sort((a, b) => best(b) - best(a))),
+    name: entrant,
+    mode: "markers",
+    customdata: own.map((row) => row.index),
+    text: own.map((row) => `${entrant} ${settingsOf(row, others)}`),
+    hovertemplate: "%{text}<br>%{x} dipoles, error %{y:.3f}<extra></extra>",
+    marker: {
+      color: data.colours[entrant],
+      symbol: own.map((row) => symbol(entrant)[0] + (row.meets_spacing ? "" : "-open")),
+      size: own.map((row) => (best(row) ? 13 : 9)),
+      opacity: own.map((row) => (best(row) || !row.meets_spacing ? 1 : 0.55)),
+      line: { width: 1.5, color: data.colours[entrant] },
+    },
+  }));
+  const line = { shape: "hv", color: "#9aa4b1", width: 1.5 };
+  traces.unshift({ ...place(front), name: "Pareto front", mode: "lines", line, hoverinfo: "skip" });
+  const counts = arrays.map((row) => row.dipoles);
+  const span = Math.max(...counts, 0) - Math.min(...counts, Infinity);
+  draw($("pareto"), traces, {
+    height: 380,
+    showlegend: true,
+    xaxis: axis("Dipoles", { dtick: Math.max(1, Math.ceil(span / 20)) }),
+    yaxis: axis("Error", { rangemode: "tozero" }),
+    annotations: arrays.length ? [] : [{ text: "No method found an array.", showarrow: false }],
+  });
+}
+
+function chooseScenario(index) {
+  state.scenario = index;
+  for (const select of document.querySelectorAll("select.scenario")) select.value = index;
+  showPicks();
+  showPareto();
+  if ($("held").checked) showTrends();
+  if ($("only-scenario").checked) showTable(0);
+  const first = rows[data.scenarios[index].picks[0][1]] ?? rows.find((row) => row.scenario === index);
+  if (state.open.length < 2) setOpen([first]);
+}
+
+function startScenario() {
+  for (const select of document.querySelectorAll("select.scenario")) {
+    fill(select, data.scenarios.map(({ name }, i) => [i, name]), () => chooseScenario(+select.value));
+  }
+  chooseScenario(0);
+  $("pareto").on("plotly_click", ({ points }) => openDesign(rows[points[0].customdata]));
+}

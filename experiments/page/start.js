@@ -1,0 +1,6 @@
+"use strict";
+
+startTable();
+startScenario();
+startTrends();
+$("envelope").onchange = () => setOpen(state.open);

@@ -1,0 +1,124 @@
+// The whole study: each measure against each swept setting, and the map of wins and failures.
+"use strict";
+
+const MOST_MARKERS = 60; // on one line; more would only thicken it
+
+function showTrends() {
+  const measure = $("measure").value;
+  const chosen = rows.find((row) => row.scenario === state.scenario);
+  const held = $("held").checked ? data.swept.filter((key) => data.scenarioKeys.includes(key)) : [];
+  panels($("trend-charts"), data.swept.length).forEach((panel, i) => {
+    const key = data.swept[i];
+    const kept = rows.filter((row) => held.every((k) => k === key || row[k] === chosen[k]));
+    const values = valuesOf(key);
+    const numeric = values.every((value) => typeof value === "number");
+    const traces = [...grouped(kept, (row) => row.entrant)].map(([entrant, own]) => {
+      const groups = [...grouped(own, (row) => row[key])].sort((a, b) => compare(a[0], b[0]));
+      const solved = groups.map(([, group]) => group.filter((row) => row.status === "ok"));
+      const partly = (j) => solved[j].length < groups[j][1].length;
+      return {
+        name: entrant,
+        x: groups.map(([value]) => value),
+        y: solved.map((group) => median(group.map((row) => row[measure]).filter((v) => v != null))),
+        text: groups.map(([, group], j) => `${solved[j].length} of ${group.length} solved`),
+        hovertemplate: `${entrant}<br>${key}=%{x}: %{y:.4~g}, %{text}<extra></extra>`,
+        mode: "lines+markers",
+        line: { color: data.colours[entrant], width: 1.5, dash: entrant.includes("(") ? "dash" : "solid" },
+        marker: {
+          size: groups.length > MOST_MARKERS ? 3 : 8,
+          symbol: groups.map((_, j) => symbol(entrant)[0] + (partly(j) ? "-open" : "")),
+        },
+      };
+    });
+    const ticks = numeric
+      ? { tickvals: values.length <= 8 ? values : undefined }
+      : { type: "category", categoryarray: values };
+    draw(panel, traces, {
+      height: 280,
+      showlegend: false,
+      xaxis: axis(title(key), ticks),
+      yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : {}),
+    });
+  });
+}
+
+/** The rows that are best on their problem. */
+function winners(by) {
+  const won = new Set();
+  for (const group of grouped(rows, (row) => row.problem).values()) {
+    const arrays = group.filter((row) => usable(row) && row[by] != null);
+    const best = arrays.reduce((least, row) => Math.min(least, row[by]), Infinity);
+    for (const row of arrays) if (row[by] === best) won.add(row);
+  }
+  return won;
+}
+
+function showMaps() {
+  const [across, up] = [$("map-x").value, $("map-y").value];
+  const [xs, ys] = [valuesOf(across), up ? valuesOf(up) : [""]];
+  const [column, line] = [xs, ys].map((values) => new Map(values.map((value, i) => [value, i])));
+  const won = winners($("map-by").value);
+  const problems = (some) => new Set(some.map((row) => row.problem)).size;
+  const ticks = (values) => {
+    const every = Math.ceil(values.length / 8);
+    const tickvals = values.map((_, i) => i).filter((i) => i % every === 0);
+    const range = [-0.5, values.length - 0.5];
+    return { tickvals, ticktext: tickvals.map((i) => String(values[i])), range, showgrid: false };
+  };
+  const byEntrant = [...grouped(rows, (row) => row.entrant)];
+  panels($("maps"), byEntrant.length).forEach((panel, i) => {
+    const [entrant, own] = byEntrant[i];
+    const [z, text] = [0, 0].map(() => ys.map(() => xs.map(() => null)));
+    const crosses = { x: [], y: [], marker: { symbol: "x-thin", size: [], line: { width: 1.5, color: "#1c2430" } } };
+    const largest = Math.max(3, Math.min(13, 150 / Math.max(xs.length, ys.length)));
+    for (const cell of grouped(own, (row) => `${row[across]} ${row[up]}`).values()) {
+      const [x, y] = [column.get(cell[0][across]), line.get(up ? cell[0][up] : "")];
+      const wins = problems(cell.filter((row) => won.has(row)));
+      const failed = cell.filter((row) => row.status !== "ok").length;
+      z[y][x] = wins / problems(cell);
+      text[y][x] = `${settingsOf(cell[0], up ? [across, up] : [across])}<br>` +
+        `wins ${wins} of ${problems(cell)}; no array in ${failed} of ${cell.length}`;
+      if (failed) {
+        crosses.x.push(x);
+        crosses.y.push(y);
+        crosses.marker.size.push(largest * (0.3 + (0.7 * failed) / cell.length));
+      }
+    }
+    const gap = Math.max(xs.length, ys.length) > 30 ? 0 : 2;
+    const cells = {
+      type: "heatmap", z, text, zmin: 0, zmax: 1, xgap: gap, ygap: gap, hoverinfo: "text",
+      hoverongaps: false, showscale: false, colorscale: [[0, "#edf0f3"], [1, data.colours[entrant]]],
+    };
+    draw(panel, [cells, { ...crosses, mode: "markers", hoverinfo: "skip" }], {
+      height: up ? 220 : 130,
+      showlegend: false,
+      margin: { l: 50, r: 8, t: 28, b: 40 },
+      title: { text: entrant, font: { size: 13 } },
+      xaxis: axis(title(across), ticks(xs)),
+      yaxis: axis(title(up), ticks(ys)),
+    });
+  });
+}
+
+function startTrends() {
+  if (!data.swept.length) {
+    $("trends").hidden = $("map").hidden = true;
+    return;
+  }
+  const titled = (keys) => keys.map((key) => [key, title(key)]);
+  const richest = [...data.swept].sort((a, b) => valuesOf(b).length - valuesOf(a).length);
+  fill($("measure"), titled(Object.keys(MEASURES)), showTrends);
+  fill($("map-by"), titled(["error", "dipoles", "peak_sidelobe_db", "seconds"]), showMaps);
+  fill($("map-x"), titled(richest), showMaps);
+  fill($("map-y"), [...titled(richest), ["", "nothing"]], showMaps);
+  $("measure").value = "error";
+  $("map-y").value = richest[1] ?? "";
+  $("held").onchange = showTrends;
+  for (const entrant of entrants) {
+    const mark = element("b", {}, symbol(entrant)[1]);
+    mark.style.color = data.colours[entrant];
+    $("trend-legend").append(element("span", { className: "method" }, mark, entrant), " ");
+  }
+  showTrends();
+  showMaps();
+}

@@ -1,0 +1,1 @@
+"""From the command line, study files and Hydra configs to checked values."""

@@ -1,0 +1,53 @@
+"""Settings that `choose` and `verify` share: limits on measures, and a frequency."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from sssta.kinds import Number, refusal
+from sssta.text import number_text, plain
+
+from ..decision import Limit
+from .values import Option, Options
+
+_UNITS = {"beamwidth": "degrees", "mainlobe": "degrees", "seconds": "seconds"}
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+
+
+@dataclass(frozen=True)
+class Frequency:
+    allowed = "a frequency from 1kHz to 100THz, such as 2.4GHz, 900MHz or 2.4e9"
+
+    def check(self, key: str, value: Any) -> float | None:
+        if value is None:
+            return None
+        found = re.fullmatch(r"(.*?)(?:([kmgt]?)(hz))?", plain(value).lower(), re.DOTALL)
+        assert found
+        try:
+            hertz = float(number_text(found[1])) * _PREFIXES[found[2] or ""]
+        except ValueError:
+            raise refusal(key, value, self) from None
+        # A bare 2400 is far likelier to mean megahertz than hertz.
+        if not (1e3 if found[3] else 1e5) <= hertz <= 1e14:
+            raise refusal(key, value, self, "" if found[3] else " Give its unit.")
+        return hertz
+
+
+def limit_options(sides: Iterable[str], measures: Iterable[str], meaning: str) -> Options:
+    return {
+        f"{side}.{name}": Option(
+            Number(unit="dB" if name.endswith("_db") else _UNITS.get(name, ""), optional=True),
+            meaning,
+        )
+        for name in measures
+        for side in sides
+    }
+
+
+def limits_of(settings: dict[str, Any]) -> list[Limit]:
+    return [
+        Limit(key[:3], key[4:], value)
+        for key, value in settings.items()
+        if key.startswith(("max.", "min.")) and value is not None
+    ]

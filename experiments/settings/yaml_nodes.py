@@ -1,0 +1,65 @@
+"""A YAML file as nodes that know their lines. Every scalar stays text, and no object is built."""
+
+import re
+from pathlib import Path
+
+import yaml
+
+from sssta import InputError
+from sssta.errors import shown
+from sssta.text import decode, read_bytes
+
+MAX_BYTES = 2**20
+MAX_ALIASES = 1000
+MAX_NESTING = 10
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_RANGE = re.compile(r"range\s*\([^()\n]*\)", re.IGNORECASE)
+COMMA = "\ue000"  # stands for the commas of range(...), which would end an item in [] or {}
+
+
+def read_nodes(path: Path) -> yaml.Node:
+    text = decode(read_bytes(path, MAX_BYTES), str(path)).replace("\N{NO-BREAK SPACE}", " ")
+    lines = [line.rstrip() for line in text.split("\n")]
+    for number, line in enumerate(lines, 1):
+        if "\t" in re.split(r"(?:^|\s+)#", line[:1000])[0]:
+            raise InputError(f"{path}, line {number}: there is a tab. Use spaces in its place.")
+    text = "\n".join(lines).replace("\t", " ")
+    text = _RANGE.sub(lambda found: found[0].replace(",", COMMA), text)
+    try:
+        _check_limits(text, path)
+        node: yaml.Node | None = yaml.compose(text, _LOADER)
+    except yaml.MarkedYAMLError as error:
+        marks = [mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark]
+        first, last = min(marks[0], len(lines)), min(marks[-1], len(lines))
+        place = f"line {last}" if first == last else f"lines {first} to {last}"
+        raise InputError(
+            f"{path}, {place}: {shown(error.problem)}. Write `key: value` with a space after the "
+            "colon, close brackets and quotes, and keep the indents even."
+        ) from None
+    except yaml.YAMLError:
+        raise InputError(f"{path}: the file holds a control character. Remove it.") from None
+    if node is None:
+        raise InputError(f"{path}: the file holds no settings.")
+    return node
+
+
+def _check_limits(text: str, path: Path) -> None:
+    """On the stream of events, before a tree is built."""
+    depth = aliases = documents = 0
+    for event in yaml.parse(text, _LOADER):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        aliases += isinstance(event, yaml.AliasEvent)
+        documents += isinstance(event, yaml.DocumentStartEvent)
+        if depth > MAX_NESTING:
+            problem = f"the nesting is over the limit of {MAX_NESTING} levels"
+        elif aliases > MAX_ALIASES:
+            problem = f"there are more aliases than the limit of {MAX_ALIASES}"
+        elif documents > 1:
+            problem = "a second document begins here. Keep one study to a file"
+        elif tag := getattr(event, "tag", None):
+            problem = f"the tag {shown(tag)} is not allowed. Write plain values"
+        else:
+            continue
+        assert event.start_mark
+        raise InputError(f"{path}, line {event.start_mark.line + 1}: {problem}.")

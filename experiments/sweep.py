@@ -1,0 +1,8 @@
+"""`python -m experiments.sweep`. The code is in `commands`, and loads once signals are handled."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["sweep", *sys.argv[1:]]))

@@ -1,0 +1,1 @@
+"""MLflow as a view of the store, written by a process of its own."""

@@ -1,0 +1,73 @@
+"""The SQLite database that all studies under one `out` share."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import quote
+
+from filelock import FileLock
+
+from ..study import study_names
+
+# MLflow reads these on import. By default it reports its use, and waits minutes for a server.
+OFFLINE = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "DO_NOT_TRACK": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+}
+IMPATIENT = {
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # a repeated request could create a second run
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
+}
+SERVER = {
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"
+}  # several processes that we have no use for
+FILE = "mlflow.db"
+LOCK_WAIT = 120  # seconds; creating the database takes two on an idle machine
+
+
+def sqlite_uri(path: Path) -> str:
+    return "sqlite:///" + quote(str(path.absolute()), safe="/:\\")
+
+
+def artifact_uri(study: Path) -> str:
+    return (study.absolute() / "artifacts").as_uri()
+
+
+def runs_link(server: str, experiment_id: str) -> str:
+    """The runs table. The UI's own front page is an empty one about generative AI."""
+    return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+
+
+def create(out: Path) -> None:
+    """Under another name and a lock: an interruption or a rival leaves the migrations half done."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+    with FileLock(out / f".{FILE}.lock", timeout=LOCK_WAIT):
+        if (out / FILE).exists() and (out / FILE).stat().st_size:
+            return
+        for leftover in (*out.glob(f".{FILE}.new*"), *out.glob(f"{FILE}-*")):
+            leftover.unlink()
+        draft = out / f".{FILE}.new"
+        SqlAlchemyStore(sqlite_uri(draft), artifact_uri(out / "Default")).engine.dispose()
+        draft.replace(out / FILE)
+
+
+def located(out: Path) -> str:
+    """The database's URI, once its artifact paths lead to where `out` now is.
+
+    MLflow keeps absolute paths and has no call to change them, but users move folders.
+    """
+    wanted = {name: artifact_uri(out / name) for name in ("Default", *study_names(out))}
+    with closing(sqlite3.connect(out / FILE, timeout=LOCK_WAIT)) as db, db:
+        query = "SELECT experiment_id, name, artifact_location FROM experiments"
+        for id, name, old in db.execute(query).fetchall():
+            if old.endswith("/artifacts") and old != (new := wanted.get(name, old)):
+                where = "WHERE experiment_id = :id"
+                values = {"id": id, "new": new, "old": old}
+                db.execute(f"UPDATE experiments SET artifact_location = :new {where}", values)
+                db.execute(
+                    f"UPDATE runs SET artifact_uri = replace(artifact_uri, :old, :new) {where}",
+                    values,
+                )
+    return sqlite_uri(out / FILE)
