@@ -32,7 +32,7 @@ class Score:
 
     def record(self, key: str) -> str:
         """With its error beside it: a method can be sparse or quick by giving up early."""
-        text = f"wins {self.wins[key]:.0%} of its duels on {key}"
+        text = f"wins {self.wins[key]:.0%} of its duels on {'time' if key == 'seconds' else key}"
         return text if key == "error" else f"{text}, and {self.wins['error']:.0%} on error"
 
 

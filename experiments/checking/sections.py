@@ -10,6 +10,7 @@ from sssta.checks import tolerance
 from sssta.checks.coupling import embedded_columns, refitted
 from sssta.checks.outcome import Bench, Outcome
 from sssta.checks.wires import PORT_OHMS, Wires, deck
+from sssta.model import decibels
 
 from ..decision import Limit
 from ..faults import writing
@@ -106,8 +107,8 @@ def band(bench: Bench, percent: float) -> Panel:
     }
     _print_outcomes("frequency", outcomes)
     low, *_, high = outcomes
-    edges = {f"frequency {name}": outcomes[name].level_db for name in (low, high)}
-    return Panel("Band", {"ideal": bench.ideal.level_db} | edges)
+    edges = {f"frequency {name}": decibels(outcomes[name].response) for name in (low, high)}
+    return Panel("Band, not rescaled", {"ideal": bench.ideal.level_db} | edges)
 
 
 def coupling(bench: Bench, wires: Wires, folder: Path, frequency: float | None) -> Panel:

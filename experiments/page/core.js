@@ -92,7 +92,7 @@ function fill(select, options, onChange) {
 }
 
 function axis(text, more) {
-  return { title: { text, standoff: 6 }, gridcolor: "#edf0f3", zeroline: false, automargin: true, ...more };
+  return { title: { text, standoff: 6 }, gridcolor: "#e0e4ea", zeroline: false, automargin: true, ...more };
 }
 
 function draw(target, traces, layout) {

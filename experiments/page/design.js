@@ -76,7 +76,7 @@ function showLayout(arrays) {
       { x: ends((position) => position, "y"), y: ends(() => y, "z"), mode: "lines", line: { color, width: 3 }, hoverinfo: "skip" },
       {
         x: positions, y: positions.map(() => y), mode: "markers", text: [...axes],
-        marker: { color, size: [...axes].map((along) => (along === "x" ? 10 : 1)), opacity: 1 },
+        marker: { color, size: [...axes].map((along) => (along === "x" ? 10 : 1)), opacity: 1, line: { width: 0 } },
         hovertemplate: "%{text} dipole at %{x:.3f} λ<extra></extra>",
       },
       { x: positions, y: positions.map(() => y + 0.4), mode: "text", text: [...axes], hoverinfo: "skip" },
@@ -98,14 +98,15 @@ function details(row) {
     element("h3", {}, methodLabel(row.entrant), row.id),
     element("p", {}, `${data.scenarios[row.scenario].name} ${settingsOf(row, others)}`));
   const broken = row.meets_spacing === false ? "This array breaks min_spacing." : "";
-  for (const text of [broken, row.message && `${row.status}: ${row.message}`].filter(Boolean)) {
+  for (const text of [broken, row.status === "ok" ? row.message : `${row.status}: ${row.message}`].filter(Boolean)) {
     card.append(element("p", { className: "warning" }, text));
   }
   if (row.status !== "ok") return card;
   const [axes, positions, real, imaginary] = data.dipoles[row.index];
   const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
   card.append(
-    element("p", { className: "hint" }, Object.keys(MEASURES).map((key) => `${title(key)} ${shown(row, key)}`).join(" · ")),
+    element("dl", {}, ...Object.keys(MEASURES).flatMap((key) =>
+      [element("dt", {}, title(key)), element("dd", {}, shown(row, key))])),
     element("table", {},
       line("th", ["Position (λ)", "Orientation", "Amplitude (dB)", "Hardware phase (°)"]),
       ...positions.map((position, n) => line("td", [

@@ -2,5 +2,5 @@
 
 startTable();
 startScenario();
-startTrends();
+requestAnimationFrame(() => setTimeout(startTrends)); // the many small charts, after the first paint
 $("envelope").onchange = () => setOpen(state.open);

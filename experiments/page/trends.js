@@ -37,7 +37,7 @@ function showTrends() {
       height: 280,
       showlegend: false,
       xaxis: axis(title(key), ticks),
-      yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : {}),
+      yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : { rangemode: "tozero" }),
     });
   });
 }

@@ -1,5 +1,7 @@
 """What a design's run holds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sssta.array import sums_of
@@ -13,40 +15,56 @@ from ..tables import FIGURES, SETTINGS
 
 ANGLES = np.arange(-90.0, 91.0)
 FLOOR_DB = -60.0  # a null would otherwise squash the chart
-RUN_STATUS = {"ok": "FINISHED", "no_solution": "FINISHED", "failed": "FAILED", "timeout": "KILLED"}
+_RUN_STATUS = {"ok": "FINISHED", "no_solution": "FINISHED", "failed": "FAILED", "timeout": "KILLED"}
 
 
-def params(record: Record) -> dict[str, str]:
-    return {key: spelled(record.row[key]) for key in SETTINGS}
+class Known(NamedTuple):
+    """Enough of a run to tell whether it is whole and current. The last three are tags."""
+
+    run_id: str
+    artifacts: str
+    run_status: str
+    deleted: bool
+    design_id: str | None
+    status: str | None
+    finished: str | None  # which result of the design the run shows
+
+    @classmethod
+    def whole(cls, run_id: str, artifacts: str, record: Record) -> "Known":
+        id, status = record.row["id"], record.row["status"]
+        return cls(run_id, artifacts, _RUN_STATUS[status], False, id, status, str(record.finished))
 
 
-def tags(record: Record) -> dict[str, str]:
+class Content(NamedTuple):
+    times: tuple[int, int]  # start and end
+    params: dict[str, str]
+    tags: dict[str, str]
+    metrics: list[tuple[str, float, int]]  # key, value and step, in order of step for each key
+
+
+def content_of(record: Record, store: Store) -> Content:
     row = record.row
-    return {
+    tags = {key: row[key] for key in ("status", "message", "engine")} | {
         "mlflow.runName": design_name(row)[:250],
         "design_id": row["id"],
-        "status": row["status"],
-        "message": row["message"],
-        "engine": row["engine"],
         "versions": ", ".join(f"{name} {version}" for name, version in record.versions.items()),
-        "finished": str(record.finished),  # which result of the design this run shows
+        "finished": str(record.finished),
     }
+    # Settings are metrics too, since params neither sort nor chart as numbers.
+    numeric = (key for key in (*FIGURES, *SETTINGS) if isinstance(row.get(key), int | float))
+    return Content(
+        times=(record.finished - int(1000 * row.get("seconds", 0)), record.finished),
+        params={key: spelled(row[key]) for key in SETTINGS},
+        tags=tags,
+        metrics=[(key, float(row[key]), 0) for key in numeric] + _pattern(record, store),
+    )
 
 
-def metrics(record: Record, store: Store) -> list[tuple[str, float, int]]:
-    """Key, value and step. Settings are here too, since params neither sort nor chart as numbers.
-
-    `pattern_db` has the angle for its step, so that the UI overlays the patterns of several runs.
-    """
-    row = record.row
-    found = [
-        (key, float(row[key]), 0)
-        for key in (*FIGURES, *SETTINGS)
-        if isinstance(row.get(key), int | float)
-    ]
-    if record.dipoles:
-        sums = sums_of(array_of(record), ANGLES)
-        main = target_of(store.spec(row)).main_polarisation
-        levels = np.maximum(decibels(received(ANGLES, sums, *main)), FLOOR_DB).tolist()
-        found += [("pattern_db", db, int(angle)) for angle, db in zip(ANGLES, levels, strict=True)]
-    return found
+def _pattern(record: Record, store: Store) -> list[tuple[str, float, int]]:
+    """With the angle for its step, so that the UI overlays the patterns of several runs."""
+    if not record.dipoles:
+        return []
+    polarisation = target_of(store.spec(record.row)).main_polarisation
+    response = received(ANGLES, sums_of(array_of(record), ANGLES), *polarisation)
+    levels = np.maximum(decibels(response), FLOOR_DB).tolist()
+    return [("pattern_db", level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)]

@@ -5,9 +5,9 @@ repeated, so an interruption anywhere is mended the next time.
 """
 
 import tempfile
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, Run, RunTag, ViewType
@@ -15,42 +15,44 @@ from mlflow.store.artifact.artifact_repository_registry import get_artifact_repo
 
 from ..store import Record, Store
 from ..tables import write_dipoles
-from . import content
-from .database import artifact_uri
+from . import database
+from .bulk import Bulk
+from .content import Known, content_of
 
 _PAGE = 200  # runs; a page must arrive well within the driver's patience
 
 
-class _Known(NamedTuple):
-    run_id: str
-    artifacts: str
-    run_status: str
-    status: str | None
-    finished: str | None
-    deleted: bool
-
-    @classmethod
-    def of(cls, run: Run) -> "_Known":
-        info, tags = run.info, run.data.tags
-        deleted = info.lifecycle_stage == "deleted"
-        state = info.status, tags.get("status"), tags.get("finished"), deleted
-        return cls(info.run_id, info.artifact_uri, *state)
+def _known(run: Run) -> Known:
+    info, tags = run.info, map(run.data.tags.get, ("design_id", "status", "finished"))
+    return Known(
+        info.run_id, info.artifact_uri, info.status, info.lifecycle_stage == "deleted", *tags
+    )
 
 
 class Mirror:
-    def __init__(self, store: Store, uri: str, say: Callable[..., None]) -> None:
+    def __init__(self, store: Store, uri: str | None, say: Callable[..., None]) -> None:
         """`say()` is called after each answer from MLflow, and `say(note=...)` for the user."""
-        self.store, self.uri, self.say = store, uri, say
-        self.client = MlflowClient(uri)
+        out = store.folder.parent
+        self.store, self.uri, self.say = store, uri or database.located(out), say
+        self.client = MlflowClient(self.uri)
         self.experiment_id = self._experiment(store.folder.name)
-        self.runs = self._runs()
+        self.location = self.client.get_experiment(self.experiment_id).artifact_location
+        self.bulk = bulk if not uri and (bulk := Bulk(out / database.FILE)).fits() else None
+        self.runs: dict[str | None, Known] = {}  # by design: its live run, else its last deleted
+        for run in self.bulk.known(self.experiment_id) if self.bulk else list(self._search()):
+            first = self.runs.setdefault(run.design_id, run)
+            if first.deleted and not run.deleted:
+                self.runs[run.design_id] = run
+            elif run.design_id and not run.deleted and first.run_id != run.run_id:
+                self.client.delete_run(run.run_id)
+                self.say()
 
     def _experiment(self, name: str) -> str:
         experiment = self.client.get_experiment_by_name(name)
         self.say()
         if experiment is None:
             served = self.uri.startswith("http")  # a server has its own place for artifacts
-            location = None if served else artifact_uri(self.store.folder)
+            location = None if served else database.artifact_uri(self.store.folder)
             kind = {"mlflow.experimentKind": "custom_model_development"}
             return self.client.create_experiment(name, location, kind)
         if experiment.lifecycle_stage == "deleted":
@@ -58,10 +60,8 @@ class Mirror:
             self.say(note=f"The MLflow experiment {name} had been deleted, and is restored.")
         return experiment.experiment_id
 
-    def _runs(self) -> dict[str, _Known]:
-        """By design: its live run, else its newest deleted one."""
-        runs: dict[str, _Known] = {}
-        doubles, token = [], None
+    def _search(self) -> Iterator[Known]:
+        token = None
         while True:
             page = self.client.search_runs(
                 [self.experiment_id],
@@ -70,53 +70,63 @@ class Mirror:
                 page_token=token,
             )
             self.say()
-            for run in page:
-                id, known = run.data.tags.get("design_id"), _Known.of(run)
-                if id and (id not in runs or (runs[id].deleted and not known.deleted)):
-                    runs[id] = known
-                elif id and not known.deleted and runs[id].run_id != known.run_id:
-                    doubles.append(known.run_id)
+            yield from map(_known, page)
             if not (token := page.token):
-                break
-        for run_id in doubles:
-            self.client.delete_run(run_id)
-            self.say()
-        return runs
+                return
 
-    def log(self, record: Record) -> None:
-        tags, run_status = content.tags(record), content.RUN_STATUS[record.row["status"]]
-        run = self.runs.get(tags["design_id"])
-        same = run is not None and run.finished == tags["finished"]
-        if run and same and run.deleted:
-            self.client.restore_run(run.run_id)
-        elif run and not same and (run.deleted or run.status == "ok"):
-            if not run.deleted:  # its metrics, the pattern among them, cannot be taken back
-                self.client.delete_run(run.run_id)
-            run = None
-        if run is None:
-            started = record.finished - int(1000 * record.row.get("seconds", 0))
-            run = _Known.of(self.client.create_run(self.experiment_id, started, tags))
-            self.say()
-            same = True
-        if not same:
+    def log(self, records: Sequence[Record]) -> Iterator[str]:
+        """Yields each design's id once its run is whole."""
+        if self.bulk:
+            new = []
+            for record in (record for record in records if record.row["id"] not in self.runs):
+                run_id = uuid.uuid4().hex
+                run = Known.whole(run_id, f"{self.location}/{run_id}/artifacts", record)
+                self._upload_dipoles(run, record)
+                new.append((run, content_of(record, self.store)))
+            self.bulk.insert(self.experiment_id, new)
+            self.runs |= {run.design_id: run for run, _ in new}
+        for record in records:
+            run = self._reusable(record) or self._created(record)
+            if run != (whole := Known.whole(run.run_id, run.artifacts, record)):
+                self._fill(run, whole, record)
+            self.runs[whole.design_id] = whole
+            yield record.row["id"]
+
+    def _reusable(self, record: Record) -> Known | None:
+        """The design's run, unless it shows another array: metrics cannot be taken back."""
+        run = self.runs.get(record.row["id"])
+        if run and run.finished == str(record.finished):
+            if run.deleted:
+                self.client.restore_run(run.run_id)
+            return run._replace(deleted=False)
+        if run and not run.deleted:
+            if run.status != "ok":
+                return run
+            self.client.delete_run(run.run_id)
+        return None
+
+    def _created(self, record: Record) -> Known:
+        content = content_of(record, self.store)
+        return _known(self.client.create_run(self.experiment_id, content.times[0], content.tags))
+
+    def _fill(self, run: Known, whole: Known, record: Record) -> None:
+        content, reused = content_of(record, self.store), run.finished != whole.finished
+        if reused:  # it must not look whole until it is
             self.client.update_run(run.run_id, "RUNNING")
-        if not same or run.run_status != run_status:
-            self._fill(run, record, {} if same else tags)
-            self.client.set_terminated(run.run_id, run_status, record.finished)
-        state = run_status, tags["status"], tags["finished"], False
-        self.runs[tags["design_id"]] = _Known(run.run_id, run.artifacts, *state)
-
-    def _fill(self, run: _Known, record: Record, tags: dict[str, str]) -> None:
-        # With the result's own time on each metric, MLflow drops a repeated one.
-        metrics = content.metrics(record, self.store)
+        self.say()
         self.client.log_batch(
             run.run_id,
-            [Metric(key, value, record.finished, step) for key, value, step in metrics],
-            [Param(*item) for item in content.params(record).items()],
-            [RunTag(*item) for item in tags.items()],
+            # With the result's own time on each metric, MLflow drops a repeated one.
+            [Metric(key, value, record.finished, step) for key, value, step in content.metrics],
+            [Param(*item) for item in content.params.items()],
+            [RunTag(*item) for item in content.tags.items() if reused],
             synchronous=True,
         )
         self.say()
+        self._upload_dipoles(run, record)
+        self.client.set_terminated(run.run_id, whole.run_status, record.finished)
+
+    def _upload_dipoles(self, run: Known, record: Record) -> None:
         if record.dipoles:
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "dipoles.csv")
@@ -124,7 +134,7 @@ class Mirror:
                     write_dipoles([record], file)
                 self._upload(run, path)
 
-    def _upload(self, run: _Known, path: Path) -> None:
+    def _upload(self, run: Known, path: Path) -> None:
         get_artifact_repository(run.artifacts, self.uri).log_artifact(str(path))
         self.say()
 

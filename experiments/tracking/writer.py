@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,8 @@ from ..faults import one_line
 from ..store import Store
 from . import database
 
-POLL = 0.2  # seconds between looks at the store
+BATCH = 100  # runs in one transaction
+POLL = 1.0  # seconds between looks at the store
 RETRY = 5.0  # seconds before another attempt after an error
 GRACE = 2.0  # seconds in which to finish the run in hand
 
@@ -67,18 +69,19 @@ def _follow(folder: Path, uri: str | None, say: Callable[..., None]) -> None:
         if not uri:
             database.create(folder.parent)
         say()
-        mirror = Mirror(store, uri or database.located(folder.parent), say)
+        mirror = Mirror(store, uri, say)
         say(experiment_id=mirror.experiment_id)
         cursor, logged, last = 0, set(), False
         while not last:
             last = _finishing.wait(POLL)
-            for record in store.records(after=cursor):
-                if _stopping.is_set():
-                    return
-                mirror.log(record)
-                cursor = record.number
-                logged.add(record.row["id"])
-                say(logged=len(logged))
+            records = store.records(after=cursor)
+            while batch := list(islice(records, BATCH)):
+                for id in mirror.log(batch):
+                    if _stopping.is_set():
+                        return
+                    logged.add(id)
+                    say(logged=len(logged))
+                cursor = batch[-1].number
             say()
             if _stopping.is_set():
                 return

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from .._types import Complexes, Reals
 
-LEAST_GAIN = 1e-4  # in log evidence: smaller steps no longer change which columns are in
+LEAST_GAIN = 1e-2  # in log evidence: smaller steps only trade weight between near-equal columns
 STEPS_PER_COLUMN = 25  # the cap on steps, for each column that may be in the model
 REFRESH = 25  # steps between fresh factorisations, which clear the drift of the rank-one updates
 INDEPENDENT = 1e-5  # of its squared length: a column with less outside the model cannot join
