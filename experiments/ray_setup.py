@@ -26,6 +26,10 @@ ONE_THREAD = dict.fromkeys(
 QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 LONGEST_TEMP = 20  # bytes; the paths of Ray's sockets, under this folder, must fit in 107
+_TOKEN = (
+    "Put the cluster's token in RAY_AUTH_TOKEN or ~/.ray/auth_token; "
+    "for a cluster that has none, set RAY_AUTH_MODE=disabled."
+)
 OBJECT_STORE = 2**27  # bytes; results are small, and travel inline
 
 
@@ -79,7 +83,8 @@ def ray_session(address: str | None, num_cpus: int | None) -> Iterator[bool]:
             signals.check()
             if local:
                 raise Fault(f"Ray did not start. {one_line(error)}") from None
-            raise InputError(f"ray.address={address} cannot be joined. {one_line(error)}") from None
+            cause = _TOKEN if type(error).__name__ == "AuthenticationError" else one_line(error)
+            raise InputError(f"ray.address={address} cannot be joined. {cause}") from None
         signals.catch()
         yield not local
 

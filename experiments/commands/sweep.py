@@ -174,7 +174,7 @@ def _conclude(sweep: Sweep, designs: list[Design], store: Store, link: Link) -> 
     place = _place(sweep.run)
     print(f"Tables  {store.folder / 'results.csv'}, {store.folder / 'dipoles.csv'}")
     print(f"Report  {report}\nChoose  {command('choose')} {place}")
-    with meter("Ctrl-C is safe. Waiting for MLflow:", total, total) as progress:
+    with meter("Waiting for MLflow (Ctrl-C is safe):", total, total) as progress:
         tracked = link.finish(lambda logged: progress.show(logged, logged))
     uri = sweep.run["tracking.uri"]
     if not tracked:

@@ -12,6 +12,7 @@ from sssta.text import decode, read_bytes
 MAX_BYTES = 2**20
 MAX_ALIASES = 1000
 MAX_NESTING = 10
+_TOO_DEEP = f"the nesting is over the limit of {MAX_NESTING} levels"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _RANGE = re.compile(r"range\s*\([^()\n]*\)", re.IGNORECASE)
 COMMA = "\ue000"  # stands for the commas of range(...), which would end an item in [] or {}
@@ -29,6 +30,8 @@ def read_nodes(path: Path) -> yaml.Node:
         _check_limits(text, path)
         node: yaml.Node | None = yaml.compose(text, _LOADER)
     except yaml.MarkedYAMLError as error:
+        if "nesting" in str(error.problem):  # the scanner looks ahead, and has a limit of its own
+            raise InputError(f"{path}: {_TOO_DEEP}.") from None
         marks = [mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark]
         first, last = min(marks[0], len(lines)), min(marks[-1], len(lines))
         place = f"line {last}" if first == last else f"lines {first} to {last}"
@@ -52,7 +55,7 @@ def _check_limits(text: str, path: Path) -> None:
         aliases += isinstance(event, yaml.AliasEvent)
         documents += isinstance(event, yaml.DocumentStartEvent)
         if depth > MAX_NESTING:
-            problem = f"the nesting is over the limit of {MAX_NESTING} levels"
+            problem = _TOO_DEEP
         elif aliases > MAX_ALIASES:
             problem = f"there are more aliases than the limit of {MAX_ALIASES}"
         elif documents > 1:

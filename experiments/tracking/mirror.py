@@ -38,12 +38,11 @@ class Mirror:
         self.experiment_id = self._experiment(store.folder.name)
         self.location = self.client.get_experiment(self.experiment_id).artifact_location
         self.bulk = bulk if not uri and (bulk := Bulk(out / database.FILE)).fits() else None
-        self.runs: dict[str | None, Known] = {}  # by design: its live run, else its last deleted
-        for run in self.bulk.known(self.experiment_id) if self.bulk else list(self._search()):
-            first = self.runs.setdefault(run.design_id, run)
-            if first.deleted and not run.deleted:
-                self.runs[run.design_id] = run
-            elif run.design_id and not run.deleted and first.run_id != run.run_id:
+        self.runs: dict[str | None, Known] = {}  # by design: its best run, which may be deleted
+        found = self.bulk.known(self.experiment_id) if self.bulk else self._search()
+        for run in sorted(found, key=lambda run: (run.deleted, run.run_status == "RUNNING")):
+            best = self.runs.setdefault(run.design_id, run)
+            if run.design_id and not run.deleted and best.run_id != run.run_id:
                 self.client.delete_run(run.run_id)
                 self.say()
 
