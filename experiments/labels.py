@@ -12,6 +12,14 @@ from .store import Row
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's, in the order of the method table.
 _PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933".split()  # noqa: SIM905
 COLOURS = {method: f"#{_PALETTE[i % len(_PALETTE)]}" for i, method in enumerate(TABLE)}
+_SYMBOLS = {
+    "theta_ml=": "\N{GREEK SMALL LETTER THETA}=",
+    "gamma=": "\N{GREEK SMALL LETTER GAMMA}=",
+    " eta=": " \N{GREEK SMALL LETTER ETA}=",
+    "alpha=": "\N{GREEK SMALL LETTER ALPHA}=",
+    "max_dipoles=": "N\N{LESS-THAN OR EQUAL TO}",
+    "imdsm_rule=": "rule=",
+}
 _IN_ENTRANT = ("imdsm_rule", "solver")
 
 
@@ -47,6 +55,14 @@ def design_name(row: Row) -> str:
     first = "reference" if row["reference"] else "theta_ml"
     others = (key for key in DEFAULTS if key != first and row[key] != DEFAULTS[key])
     return f"{row['method']} {pairs(row, (first, *others))}"
+
+
+def short_name(row: Row) -> str:
+    """For MLflow's narrow column."""
+    name = design_name(row)
+    for key, symbol in _SYMBOLS.items():
+        name = name.replace(key, symbol)
+    return name
 
 
 def varying(rows: Sequence[Row]) -> list[str]:

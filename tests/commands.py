@@ -80,6 +80,13 @@ def alive(processes):
     return found
 
 
+def assert_ended(processes):
+    deadline = time.monotonic() + 10
+    while alive(processes) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert [(p.pid, p.cmdline()[:4]) for p in alive(processes)] == []
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as server:
         return server.getsockname()[1]

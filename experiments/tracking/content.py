@@ -1,5 +1,6 @@
 """What a design's run holds."""
 
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from sssta.array import sums_of
 from sssta.model import decibels, received
 from sssta.target import target_of
 
-from ..labels import design_name
+from ..labels import short_name
 from ..settings.arguments import spelled
 from ..store import Record, Store, array_of
 from ..tables import FIGURES, SETTINGS
@@ -45,7 +46,7 @@ class Content(NamedTuple):
 def content_of(record: Record, store: Store) -> Content:
     row = record.row
     tags = {key: row[key] for key in ("status", "message", "engine")} | {
-        "mlflow.runName": design_name(row)[:250],
+        "mlflow.runName": short_name(row)[:250],
         "design_id": row["id"],
         "versions": ", ".join(f"{name} {version}" for name, version in record.versions.items()),
         "finished": str(record.finished),
@@ -60,6 +61,13 @@ def content_of(record: Record, store: Store) -> Content:
     )
 
 
+def view() -> str:
+    """The UI's state for our link. Left alone, its runs table shows no measure at all."""
+    columns = "dipoles", "error", "peak_sidelobe_db", "theta_ml", "seconds"
+    chosen = [f"metrics.`{key}`" for key in columns] + ["tags.`status`", "tags.`design_id`"]
+    return json.dumps({"selectedColumns": chosen})
+
+
 def _pattern(record: Record, store: Store) -> list[tuple[str, float, int]]:
     """With the angle for its step, so that the UI overlays the patterns of several runs."""
     if not record.dipoles:
@@ -67,4 +75,6 @@ def _pattern(record: Record, store: Store) -> list[tuple[str, float, int]]:
     polarisation = target_of(store.spec(record.row)).main_polarisation
     response = received(ANGLES, sums_of(array_of(record), ANGLES), *polarisation)
     levels = np.maximum(decibels(response), FLOOR_DB).tolist()
-    return [("pattern_db", level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)]
+    return [
+        ("beam_pattern_db", level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)
+    ]

@@ -23,6 +23,7 @@ SERVER = {
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"
 }  # several processes that we have no use for
 FILE = "mlflow.db"
+VIEW = "designs"  # see content.view
 LOCK_WAIT = 120  # seconds; creating the database takes two on an idle machine
 
 
@@ -36,7 +37,8 @@ def artifact_uri(study: Path) -> str:
 
 def runs_link(server: str, experiment_id: str) -> str:
     """The runs table. The UI's own front page is an empty one about generative AI."""
-    return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+    query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
+    return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?{query}"
 
 
 def create(out: Path) -> None:

@@ -17,7 +17,7 @@ from ..store import Record, Store
 from ..tables import write_dipoles
 from . import database
 from .bulk import Bulk
-from .content import Known, content_of
+from .content import Known, content_of, view
 
 _PAGE = 200  # runs; a page must arrive well within the driver's patience
 
@@ -49,14 +49,19 @@ class Mirror:
     def _experiment(self, name: str) -> str:
         experiment = self.client.get_experiment_by_name(name)
         self.say()
+        tags = {
+            "mlflow.experimentKind": "custom_model_development",
+            f"mlflow.sharedViewState.{database.VIEW}": view(),
+        }
         if experiment is None:
             served = self.uri.startswith("http")  # a server has its own place for artifacts
             location = None if served else database.artifact_uri(self.store.folder)
-            kind = {"mlflow.experimentKind": "custom_model_development"}
-            return self.client.create_experiment(name, location, kind)
+            return self.client.create_experiment(name, location, tags)
         if experiment.lifecycle_stage == "deleted":
             self.client.restore_experiment(experiment.experiment_id)
             self.say(note=f"The MLflow experiment {name} had been deleted, and is restored.")
+        for key in tags.keys() - experiment.tags.keys():
+            self.client.set_experiment_tag(experiment.experiment_id, key, tags[key])
         return experiment.experiment_id
 
     def _search(self) -> Iterator[Known]:
@@ -141,7 +146,7 @@ class Mirror:
         """To the first design's run, so that the experiment holds no run that is not a design."""
         run = self.runs[next(self.store.records()).row["id"]]
         self._upload(run, report)
-        link = f"#/experiments/{self.experiment_id}/runs/{run.run_id}/artifacts/{report.name}"
+        link = f"./#/experiments/{self.experiment_id}/runs/{run.run_id}/artifacts/{report.name}"
         note = self.client.get_experiment(self.experiment_id).tags.get("mlflow.note.content", "")
         if not note or note.startswith("[The study's report]"):  # a user's own note stays
             text = f"[The study's report]({link})"

@@ -13,7 +13,7 @@ from experiments.settings.compose import compose_sweep
 from experiments.store import Store
 from sssta import job
 from tests import oracle
-from tests.commands import Command, alive, free_port, run, wait_for
+from tests.commands import Command, assert_ended, free_port, run
 
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -122,7 +122,8 @@ def test_the_ui_link_lands_on_the_runs(page, paper):
         link = ui.stdout.readline().strip()
         assert link.startswith("http://127.0.0.1:")
         page.goto(link)
-        page.get_by_role("link", name="gridless theta_ml=").first.click()
+        expect(page.get_by_role("columnheader", name="dipoles")).to_be_visible()
+        page.get_by_role("link", name="cs_imdsm θ=").first.click()
         expect(page.get_by_text("peak_sidelobe_db").first).to_be_visible()
         page.get_by_role("tab", name="Artifacts").click()
         page.get_by_text("dipoles.csv").click()
@@ -131,4 +132,4 @@ def test_the_ui_link_lands_on_the_runs(page, paper):
         family = ui.family()
         ui.send_signal(signal.SIGTERM)
         ui.finished(143)
-    wait_for(lambda: not alive(family), 20)
+    assert_ended(family)

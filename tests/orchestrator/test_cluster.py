@@ -103,7 +103,8 @@ def test_faults_mark_one_design_each_and_are_tried_again(server, cluster, tmp_pa
     assert ("3 already done" in third.out, "other engine" in third.err) == (True, False)
     for logged in assert_mirrored(study, server).values():
         assert (
-            len(client(study, server).get_metric_history(logged.info.run_id, "pattern_db")) == 181
+            len(client(study, server).get_metric_history(logged.info.run_id, "beam_pattern_db"))
+            == 181
         )
 
 

@@ -9,7 +9,7 @@ import psutil
 
 from experiments.store import Store
 from sssta import InputError
-from tests.commands import Command, alive, assert_mirrored, outcomes, wait_for
+from tests.commands import Command, assert_ended, assert_mirrored, outcomes, wait_for
 
 SWEEP = "method=cs_imdsm,ula", "theta_ml=range(-60,60,2)", "M=151"
 
@@ -26,7 +26,7 @@ def interrupt(cwd, number, moment):
     family = sweep.family()
     (os.killpg if number == signal.SIGINT else os.kill)(sweep.pid, number)  # as a terminal does
     sweep.finished(-9 if number == signal.SIGKILL else 128 + number)
-    wait_for(lambda: not alive([*family, *sweep.descendants()]), 30)
+    assert_ended([*family, *sweep.descendants()])
 
 
 def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):

@@ -74,11 +74,11 @@ def test_ray_and_mlflow_are_told_to_stay_on_this_machine(tmp_path):
 def test_mlflow_has_each_design_with_its_array_and_pattern(paper_run, tmp_path):
     runs, mlflow = assert_mirrored(paper_run.study), client(paper_run.study)
     airms = runs["d4385340bf010cd4"].info
-    assert airms.run_name == "airms theta_ml=60 gamma=55 alpha=0.75"
+    assert airms.run_name == "airms θ=60 γ=55 α=0.75"
     array = sssta.load_array(mlflow.download_artifacts(airms.run_id, "dipoles.csv", str(tmp_path)))
     S = oracle.steering(range(-90, 91), array.positions, array.orientations, 55, 100)
     pattern = sorted(
-        (m.step, m.value) for m in mlflow.get_metric_history(airms.run_id, "pattern_db")
+        (m.step, m.value) for m in mlflow.get_metric_history(airms.run_id, "beam_pattern_db")
     )
     expected = np.c_[-90:91, 20 * np.log10(np.maximum(abs(S @ array.weights), 1e-3))]
     np.testing.assert_allclose(pattern, expected, atol=1e-6)
