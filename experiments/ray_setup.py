@@ -3,10 +3,9 @@
 import logging
 import os
 import secrets
+import shutil
 import site
 import socket
-import subprocess
-import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ from typing import Any
 import sssta
 from sssta import InputError
 
-from . import janitor, signals
+from . import signals
 from .faults import Fault, one_line
 
 ONE_THREAD = dict.fromkeys(
@@ -95,10 +94,8 @@ def _local(stack: ExitStack, num_cpus: int | None) -> dict[str, Any]:
 
     wanted = (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir())
     short = (path for path in wanted if path and len(os.fsencode(path)) <= LONGEST_TEMP)
-    folder = Path(tempfile.mkdtemp(prefix=janitor.PREFIX, dir=next(short, "/tmp")))
-    command = [sys.executable, "-I", "-S", janitor.__file__, str(folder)]
-    command += [str(os.getpid()), str(os.getpgrp())]
-    stack.enter_context(subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True))
+    folder = Path(tempfile.mkdtemp(prefix="sssta", dir=next(short, "/tmp")))
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
     token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}  # else Ray makes one, and says so
     stack.enter_context(_environment(private_home(folder) | token))
     return {
