@@ -72,7 +72,11 @@ def multi_task_weights(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
 def single_task_weights(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
     variance = spec.noise_variance or spec.alpha / len(p)
     estimate = spec.noise_update == "estimated"
-    return _until_any(lambda boost: bayes.single_task(S, p, variance / boost, estimate).weights)
+    # Real and imaginary parts are selected apart, so the arbitrary phase of p would matter.
+    turn = np.exp(1j * np.angle(p[bayes.highest(abs(p))]))
+    return turn * _until_any(
+        lambda boost: bayes.single_task(S, p / turn, variance / boost, estimate).weights
+    )
 
 
 def _until_any(solve: Callable[[float], Complexes]) -> Complexes:

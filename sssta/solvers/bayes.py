@@ -21,6 +21,7 @@ STEPS_PER_COLUMN = 25  # the cap on steps, for each column that may be in the mo
 REFRESH = 25  # steps between fresh factorisations, which clear the drift of the rank-one updates
 INDEPENDENT = 1e-5  # of its squared length: a column with less outside the model cannot join
 LEAST_VARIANCE = 1e-2  # of its start: left alone, an estimate runs to zero as columns pile up
+TIE = 1e-9  # share of the highest value within which another counts as equal
 
 Numbers = NDArray[Any]  # real for the single task, complex for the multi-task
 
@@ -103,6 +104,15 @@ def single_task(S: Complexes, p: Complexes, variance: float, estimate: bool = Fa
     return Fit(real + 1j * imaginary, fit.variances, fit.noise, fit.steps)
 
 
+def highest(values: Reals) -> int:
+    """The index of the highest positive value, and of several that tie the middle one.
+
+    For one beam every site ties at the first step, and rounding must not be what decides.
+    """
+    tied = np.flatnonzero(values >= (1 - TIE) * values.max())
+    return int(tied[len(tied) // 2])
+
+
 def _last(states: Iterator["_Model"]) -> Fit:
     *_, model = states
     return model.fit()
@@ -158,9 +168,9 @@ class _Model:
         best = self.noise.best_variances(s, q2, energy)
         gain = self.noise.gain(best, s, q2, energy)
         gain[inside] -= self.noise.gain(now, s[inside], q2[inside], energy[inside])
-        m = int(gain.argmax())
-        if not gain[m] > LEAST_GAIN:
+        if not gain.max() > LEAST_GAIN:
             return False
+        m = highest(gain)
         if self.variances[m]:
             self._change(int(np.flatnonzero(inside == m)[0]), best[m])
         else:

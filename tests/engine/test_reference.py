@@ -30,7 +30,7 @@ def pencil_rows(theta_ml=0):
     return [(t, int(t == theta_ml)) for t in range(-90, 91) if not 0 < abs(t - theta_ml) < 10]
 
 
-@pytest.mark.parametrize("method", ["airms", "ula", "cs_imdsm", "bcs_imdsm", "gridless"])
+@pytest.mark.parametrize("method", sssta.METHODS)
 def test_the_default_spelled_out_gives_the_defaults_measures(pattern, method):
     plain = sssta.Spec(**oracle.MINUS_SEVENTY, effort=3)
     path = pattern(pencil_rows(-70), "theta,value")

@@ -122,7 +122,7 @@ def test_the_ui_link_lands_on_the_runs(page, paper):
         link = ui.stdout.readline().strip()
         assert link.startswith("http://127.0.0.1:")
         page.goto(link)
-        expect(page.get_by_role("columnheader", name="dipoles")).to_be_visible()
+        expect(page.get_by_role("columnheader", name="dipoles").first).to_be_visible()
         page.get_by_role("link", name="cs_imdsm θ=").first.click()
         expect(page.get_by_text("peak_sidelobe_db").first).to_be_visible()
         page.get_by_role("tab", name="Artifacts").click()
