@@ -3,13 +3,14 @@
 import logging
 import os
 import secrets
-import shutil
 import site
 import socket
+import subprocess
+import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,11 @@ def ray_session(address: str | None, num_cpus: int | None) -> Iterator[bool]:
     """Yields whether the cluster is the user's, as opposed to one started here."""
     with ExitStack() as stack:
         local = address in (None, "local")
-        options = _local(stack, num_cpus) if local else _remote(stack, str(address))
+        if local:
+            folder, started = stack.enter_context(_private_folder())
+            options = _local(stack, folder, num_cpus)
+        else:
+            options = _remote(stack, str(address))
         import ray
 
         stack.callback(ray.shutdown)
@@ -86,16 +91,32 @@ def ray_session(address: str | None, num_cpus: int | None) -> Iterator[bool]:
             cause = _TOKEN if type(error).__name__ == "AuthenticationError" else one_line(error)
             raise InputError(f"ray.address={address} cannot be joined. {cause}") from None
         signals.catch()
+        if local:
+            started()
         yield not local
 
 
-def _local(stack: ExitStack, num_cpus: int | None) -> dict[str, Any]:
-    from joblib import cpu_count  # unlike Ray, it heeds CPU affinity
-
+@contextmanager
+def _private_folder() -> Iterator[tuple[Path, Callable[[], None]]]:
+    """A folder for a local Ray, which `janitor` removes, and what to call once Ray has started."""
     wanted = (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir())
     short = (path for path in wanted if path and len(os.fsencode(path)) <= LONGEST_TEMP)
     folder = Path(tempfile.mkdtemp(prefix="sssta", dir=next(short, "/tmp")))
-    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    script = Path(__file__).with_name("janitor.py")
+    command = [sys.executable, "-P", str(script), str(folder), str(os.getpid())]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, start_new_session=True) as run:
+
+        def started() -> None:
+            assert run.stdin
+            with suppress(BrokenPipeError):
+                run.stdin.write(b"started\n")
+
+        yield folder, started
+
+
+def _local(stack: ExitStack, folder: Path, num_cpus: int | None) -> dict[str, Any]:
+    from joblib import cpu_count  # unlike Ray, it heeds CPU affinity
+
     token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}  # else Ray makes one, and says so
     stack.enter_context(_environment(private_home(folder) | token))
     return {
