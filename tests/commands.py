@@ -80,8 +80,8 @@ def alive(processes):
     return found
 
 
-def assert_ended(processes):
-    deadline = time.monotonic() + 10
+def assert_ended(processes, seconds=10):
+    deadline = time.monotonic() + seconds
     while alive(processes) and time.monotonic() < deadline:
         time.sleep(0.05)
     assert [(p.pid, p.cmdline()[:4]) for p in alive(processes)] == []

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sssta import Spec
 from sssta.array import sums_of
 from sssta.model import decibels, received
 from sssta.target import target_of
 
 from ..labels import short_name
 from ..settings.arguments import spelled
-from ..store import Record, Store, array_of
+from ..store import Record, array_of
 from ..tables import FIGURES, SETTINGS
 
 ANGLES = np.arange(-90.0, 91.0)
@@ -43,7 +44,7 @@ class Content(NamedTuple):
     metrics: list[tuple[str, float, int]]  # key, value and step, in order of step for each key
 
 
-def content_of(record: Record, store: Store) -> Content:
+def content_of(record: Record, spec: Spec) -> Content:
     row = record.row
     tags = {key: row[key] for key in ("status", "message", "engine")} | {
         "mlflow.runName": short_name(row)[:250],
@@ -57,7 +58,7 @@ def content_of(record: Record, store: Store) -> Content:
         times=(record.finished - int(1000 * row.get("seconds", 0)), record.finished),
         params={key: spelled(row[key]) for key in SETTINGS},
         tags=tags,
-        metrics=[(key, float(row[key]), 0) for key in numeric] + _pattern(record, store),
+        metrics=[(key, float(row[key]), 0) for key in numeric] + _pattern(record, spec),
     )
 
 
@@ -68,11 +69,11 @@ def view() -> str:
     return json.dumps({"selectedColumns": chosen})
 
 
-def _pattern(record: Record, store: Store) -> list[tuple[str, float, int]]:
+def _pattern(record: Record, spec: Spec) -> list[tuple[str, float, int]]:
     """With the angle for its step, so that the UI overlays the patterns of several runs."""
     if not record.dipoles:
         return []
-    polarisation = target_of(store.spec(record.row)).main_polarisation
+    polarisation = target_of(spec).main_polarisation
     response = received(ANGLES, sums_of(array_of(record), ANGLES), *polarisation)
     levels = np.maximum(decibels(response), FLOOR_DB).tolist()
     return [

@@ -17,7 +17,7 @@ from ..store import Record, Store
 from ..tables import write_dipoles
 from . import database
 from .bulk import Bulk
-from .content import Known, content_of, view
+from .content import Content, Known, content_of, view
 
 _PAGE = 200  # runs; a page must arrive well within the driver's patience
 
@@ -86,7 +86,7 @@ class Mirror:
                 run_id = uuid.uuid4().hex
                 run = Known.whole(run_id, f"{self.location}/{run_id}/artifacts", record)
                 self._upload_dipoles(run, record)
-                new.append((run, content_of(record, self.store)))
+                new.append((run, self._content(record)))
             self.bulk.insert(self.experiment_id, new)
             self.runs |= {run.design_id: run for run, _ in new}
         for record in records:
@@ -95,6 +95,9 @@ class Mirror:
                 self._fill(run, whole, record)
             self.runs[whole.design_id] = whole
             yield record.row["id"]
+
+    def _content(self, record: Record) -> Content:
+        return content_of(record, self.store.spec(record.row))
 
     def _reusable(self, record: Record) -> Known | None:
         """The design's run, unless it shows another array: metrics cannot be taken back."""
@@ -110,11 +113,11 @@ class Mirror:
         return None
 
     def _created(self, record: Record) -> Known:
-        content = content_of(record, self.store)
+        content = self._content(record)
         return _known(self.client.create_run(self.experiment_id, content.times[0], content.tags))
 
     def _fill(self, run: Known, whole: Known, record: Record) -> None:
-        content, reused = content_of(record, self.store), run.finished != whole.finished
+        content, reused = self._content(record), run.finished != whole.finished
         if reused:  # it must not look whole until it is
             self.client.update_run(run.run_id, "RUNNING")
         self.say()

@@ -26,7 +26,9 @@ def interrupt(cwd, number, moment):
     family = sweep.family()
     (os.killpg if number == signal.SIGINT else os.kill)(sweep.pid, number)  # as a terminal does
     sweep.finished(-9 if number == signal.SIGKILL else 128 + number)
-    assert_ended([*family, *sweep.descendants()])
+    # An agent that is only just being born can escape the janitor: see its POLL.
+    starting = number == signal.SIGKILL and not stored(cwd / "runs" / "default")
+    assert_ended([*family, *sweep.descendants()], 90 if starting else 10)
 
 
 def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):
