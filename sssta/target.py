@@ -62,12 +62,12 @@ class Target:
         return self.row_weights[:, None] * columns(self.angles, self.gammas, self.etas)
 
     def grid(self, positions: Reals) -> Complexes:
-        """S for x, y and z at each of M evenly spaced sites, shape (L, 3M)."""
+        """S for x, y and z at each of M evenly spaced sites, shape (L, 3M), by columns."""
         # d_m = d_{Bi} + (d_j - d_0) for m = Bi + j: 2 sqrt(M) exponentials a row, not M.
         block = int(np.sqrt(len(positions)))
         coarse = delays(self.angles, positions[::block]).T
         fine = delays(self.angles, positions[:block] - positions[0]).T[:, None] * self.fields.T
-        columns = (coarse[:, None, None] * fine).reshape(-1, len(self.p))
+        columns = np.multiply(coarse[:, None, None], fine, order="C").reshape(-1, len(self.p))
         return columns[: 3 * len(positions)].T
 
     def gain(self, response: Complexes) -> complex:

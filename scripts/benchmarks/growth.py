@@ -33,6 +33,7 @@ def _allocated(method: str, settings: dict[str, Any]) -> float:
 def with_grid(run: Run) -> Figures:
     small, large = {"M": 301}, {"M": 3001}
     for method in (name for name in METHODS if "M" in TABLE[name].settings):
+        job.prepare(method, small)
         memory = _allocated(method, large), _allocated(method, small)
         pairs = [(_seconds(method, small), _seconds(method, large)) for _ in range(run.repeats)]
         time = spread((b / a for a, b in pairs), " times")

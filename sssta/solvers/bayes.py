@@ -12,9 +12,9 @@ from typing import Any, Protocol
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from .._types import Complexes, Reals
+from .columns import Columns, Numbers, SplitColumns, split
 
 LEAST_GAIN = 1e-2  # in log evidence: smaller steps only trade weight between near-equal columns
 STEPS_PER_COLUMN = 25  # the cap on steps, for each column that may be in the model
@@ -22,8 +22,6 @@ REFRESH = 25  # steps between fresh factorisations, which clear the drift of the
 INDEPENDENT = 1e-5  # of its squared length: a column with less outside the model cannot join
 LEAST_VARIANCE = 1e-2  # of its start: left alone, an estimate runs to zero as columns pile up
 TIE = 1e-9  # share of the highest value within which another counts as equal
-
-Numbers = NDArray[Any]  # real for the single task, complex for the multi-task
 
 
 class Noise(Protocol):
@@ -92,14 +90,13 @@ class Fit:
 
 def multi_task(S: Complexes, p: Complexes, beta1: float, beta2: float) -> Fit:
     """One precision for the real and the imaginary part of each weight."""
-    return _last(climb(S, p, IntegratedNoise(len(p) + beta1, beta2)))
+    return _last(climb(Columns(S), p, IntegratedNoise(len(p) + beta1, beta2)))
 
 
 def single_task(S: Complexes, p: Complexes, variance: float, estimate: bool = False) -> Fit:
     """The real and the imaginary part of each weight as separate real columns."""
-    columns = np.block([[S.real.T, S.imag.T], [-S.imag.T, S.real.T]]).T
     noise = KnownNoise(variance, 2 * len(p), LEAST_VARIANCE * variance if estimate else None)
-    fit = _last(climb(columns, np.r_[p.real, p.imag], noise))
+    fit = _last(climb(SplitColumns(S), split(p), noise))
     real, imaginary = np.split(fit.weights, 2)
     return Fit(real + 1j * imaginary, fit.variances, fit.noise, fit.steps)
 
@@ -118,7 +115,7 @@ def _last(states: Iterator["_Model"]) -> Fit:
     return model.fit()
 
 
-def climb(S: Numbers, p: Numbers, noise: Noise) -> Iterator["_Model"]:
+def climb(S: Columns, p: Numbers, noise: Noise) -> Iterator["_Model"]:
     """The model (one object, changed in place) while empty, and then after each step."""
     model = _Model(S, p, noise)
     yield model
@@ -134,22 +131,23 @@ class _Model:
     S_m = s_m^H B^-1 s_m and Q_m = s_m^H B^-1 p, with every column of the model in B.
     """
 
-    def __init__(self, S: Numbers, p: Numbers, noise: Noise) -> None:
+    def __init__(self, S: Columns, p: Numbers, noise: Noise) -> None:
         self.matrix, self.noise, self.steps = S, noise, 0
+        self.p, self.lengths, self.pulls = p, S.squared_lengths(), S.adjoint(p)
+        count, dtype = len(self.pulls), self.pulls.dtype
         # Half the rows: with more columns the fit is to the noise, and B turns singular.
-        self.capacity = min(max(len(p) // 2, 1), S.shape[1])
-        self.p, self.lengths, self.pulls = p, np.vecdot(S.T, S.T).real, (p.conj() @ S).conj()
+        self.capacity = min(max(len(p) // 2, 1), count)
         self.S, self.Q = self.lengths.copy(), self.pulls.copy()
         self.energy = float(np.vdot(p, p).real)
         self.least = INDEPENDENT * self.S + 1e-28 * self.S.max() + 1e-100
-        self.variances = np.zeros(S.shape[1])
+        self.variances = np.zeros(count)
         self.inside = np.empty(0, dtype=int)
-        self.covariance = np.empty((0, 0), dtype=S.dtype)
-        self.mean = np.empty(0, dtype=S.dtype)
-        self.overlaps = np.empty((self.capacity, S.shape[1]), dtype=S.dtype)  # row i: S^H s_i
+        self.covariance = np.empty((0, 0), dtype=dtype)
+        self.mean = np.empty(0, dtype=dtype)
+        self.overlaps = np.empty((self.capacity, count), dtype=dtype)  # row i: S^H s_i
 
     def fit(self) -> Fit:
-        weights = np.zeros(len(self.variances), dtype=self.matrix.dtype)
+        weights = np.zeros(len(self.variances), dtype=self.mean.dtype)
         weights[self.inside] = self.mean
         return Fit(weights, self.variances.copy(), self.noise, self.steps)
 
@@ -183,7 +181,7 @@ class _Model:
         return True
 
     def _refresh(self) -> None:
-        k, columns = len(self.inside), self.matrix[:, self.inside]
+        k, columns = len(self.inside), self.matrix.take(self.inside)
         prior = self.variances[self.inside] ** -0.5
         R = np.linalg.qr(np.vstack([columns, np.diag(prior)]), mode="r")
         root = scipy.linalg.solve_triangular(R, np.eye(k))
@@ -202,7 +200,7 @@ class _Model:
 
     def _add(self, m: int, variance: float) -> None:
         k = len(self.inside)
-        self.overlaps[k] = (self.matrix[:, m].conj() @ self.matrix).conj()
+        self.overlaps[k] = self.matrix.adjoint(self.matrix.take(np.array([m]))[:, 0])
         through = self.covariance @ self.overlaps[k, self.inside]
         own, response = 1 / (1 / variance + self.S[m]), self.Q[m]
         self._update(-own, self.overlaps[k] - through @ self.overlaps[:k], response)

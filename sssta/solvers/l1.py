@@ -88,7 +88,7 @@ def solve(
     shortest = NEGLIGIBLE * norms.max()
     A, b = S, p
     if free.any():
-        A, b = project_out(S[:, free], S, p)
+        A, b = project_out(S[:, free], S.copy(order="F"), p)
         norms = column_norms(A)
     live = (norms > shortest) & ~free
     gap, length = 0.0, float(np.linalg.norm(b))
@@ -116,10 +116,11 @@ def column_norms(S: Complexes) -> Reals:
 
 
 def project_out(columns: Complexes, S: Complexes, p: Complexes) -> tuple[Complexes, Complexes]:
-    """What is left of S and p once `columns` may take any weights."""
+    """What is left of S and p once `columns` may take any weights. S may be overwritten."""
     basis = scipy.linalg.orth(columns)
-    left = (S.T @ basis.conj()) @ basis.T
-    return np.subtract(S.T, left, out=left).T, p - basis @ (basis.conj().T @ p)
+    along = (S.T @ basis.conj()).T
+    left = scipy.linalg.blas.zgemm(-1, basis, along, beta=1, c=S, overwrite_c=True)
+    return left, p - basis @ (basis.conj().T @ p)
 
 
 def _answer(problem: Problem, solver: str, length: float) -> tuple[Answer, str]:

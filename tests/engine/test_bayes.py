@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sssta.solvers import bayes
+from sssta.solvers.columns import Columns, SplitColumns
 from tests import oracle
 
 
@@ -42,10 +43,11 @@ def evidence(S, p, fit):
 def test_the_evidence_never_falls(problem, task):
     S, p = problem
     noise = bayes.IntegratedNoise(400, 1)
+    columns = Columns(S) if task == "multi" else SplitColumns(S)
     if task != "multi":
         S, p = np.block([[S.real, -S.imag], [S.imag, S.real]]), np.r_[p.real, p.imag]
         noise = bayes.KnownNoise(0.005, len(p), 5e-5 if "estimated" in task else None)
-    fits = [model.fit() for model in bayes.climb(S, p, noise)]
+    fits = [model.fit() for model in bayes.climb(columns, p, noise)]
     assert len(fits) > 6
     assert np.diff([evidence(S, p, fit) for fit in fits]).min() > 0
     variances = fits[-1].variances
