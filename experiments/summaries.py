@@ -7,6 +7,7 @@ from typing import Any
 
 from sssta.job import engine_digest
 from sssta.model import LIGHT_SPEED
+from sssta.spec import DEFAULTS
 
 from .labels import counted, entrant, value_text, varying
 from .published import published
@@ -23,6 +24,10 @@ _OURS = [
     ("WNG\ndB", "white_noise_gain_db", ".1f"),
     ("time\ns", "seconds", ".2f"),
 ]
+_AIMS = {  # a setting that, once changed, aims at a measure that the table otherwise leaves out
+    "redesign": ("mask\ndB", "mask_level_db", ".1f"),
+    "sidelobes": ("worst\npol. dB", "worst_polarisation_db", ".1f"),
+}
 _BESIDE_PAPER = [
     ("dipoles\nours", "dipoles", "d"),
     ("\npaper", "dipoles", None),
@@ -36,7 +41,8 @@ _BESIDE_PAPER = [
 
 
 def print_designs(rows: Sequence[Row], beside_paper: bool) -> None:
-    keys, columns = varying(rows), _BESIDE_PAPER if beside_paper else _OURS
+    aims = [aim for key, aim in _AIMS.items() if any(row[key] != DEFAULTS[key] for row in rows)]
+    keys, columns = varying(rows), _BESIDE_PAPER if beside_paper else _OURS[:4] + aims + _OURS[4:]
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(value_text(row, key) for key in keys), []).append(row)

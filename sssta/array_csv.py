@@ -84,7 +84,10 @@ def _rows_of(table: Table, wanted: str | None) -> _Rows:
         raise InputError(f"{table.source}: no array has the id {shown(wanted)}.")
     if len(matches) > 1:
         which = f" whose ids begin with {shown(wanted)}" if wanted else ""
-        raise InputError(f"{table.source} holds {len(matches)} arrays{which}: pick one by its id.")
+        some = " or ".join(map(shown, sorted(matches)[:2]))
+        raise InputError(
+            f"{table.source} holds {len(matches)} arrays{which}: pick one by id, such as {some}."
+        )
     rows = [row for row in table.rows if row[1].get("id", "") == matches[0]]
     if len(rows) > MAX_DIPOLES:
         raise InputError(

@@ -14,6 +14,8 @@ _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 50  # lines; a title block is shorter
 _UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]$")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,000 or 1.000: one or a thousand?
+_SHEET_ERROR = re.compile(r"#(#+|[¡¿]?[^\W\da-z_][^\sa-z]*)")  # #DIV/0!, #N/A, #WERT!, ####
+_REMARKS = re.compile(r"(note|comment|remark)s?|description")  # columns for people alone
 _COLUMN_UNITS = {
     "degrees": {"deg", "degrees", "°"},
     "dB": {"db"},
@@ -63,8 +65,8 @@ def parse_table(
 ) -> Table:
     """Read a table whose header has the column `key`.
 
-    `units` gives each numeric column's unit, and `words` the text columns. Any other column is
-    refused, since a misspelt `weight` would otherwise change a design in silence.
+    `units` gives each numeric column's unit, and `words` the text columns. Any other column,
+    but for notes, is refused: a misspelt `weight` would otherwise change a design in silence.
     """
     text = decode(data, source)
     separator, records, first, header = _find_header(text, source, key)
@@ -74,7 +76,7 @@ def parse_table(
             raise InputError(f"{source}, row {first}: the column {name} is there twice.")
     rows = []
     for row, cells in records:
-        if not any(cells) or cells[0].startswith("#") or cells == header:
+        if not any(cells) or _is_comment(cells) or cells == header:
             continue
         cells += [""] * (len(names) - len(cells))
         if any(cell for i, cell in enumerate(cells) if i >= len(names) or not names[i]):
@@ -85,6 +87,11 @@ def parse_table(
         raise InputError(f"{source}: there are no rows under the header.")
     numeric = [cell for _, cells in rows for name, cell in cells.items() if name in units]
     return Table(source, tuple(filter(None, names)), rows, units, _decimal(numeric, separator))
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A row whose first formula failed begins with # too, and must not vanish."""
+    return cells[0].startswith("#") and not (any(cells[1:]) and _SHEET_ERROR.fullmatch(cells[0]))
 
 
 _Records = Iterator[tuple[int, list[str]]]
@@ -119,7 +126,7 @@ def _column(cell: str, units: dict[str, str], words: Collection[str], where: str
     if stated == "db" and f"{name}_db" in units:
         name += "_db"
     known = [*units, *words]
-    if name and name not in known:
+    if name and name not in known and not _REMARKS.fullmatch(name):
         raise InputError(
             f"{where}: unknown column {shown(cell)}.{suggestion(name, known)} "
             f"The columns are {', '.join(known)}."

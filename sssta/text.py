@@ -53,9 +53,16 @@ def decode(data: bytes, source: str) -> str:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{source}: not valid {encoding}. Save it again as UTF-8.") from None
+        accented = [c for c in data.decode(errors="replace") if not c.isascii()]
+        if accented.count("\N{REPLACEMENT CHARACTER}") < len(accented) / 2:
+            line = data.count(10, 0, error.start) + 1
+            raise InputError(
+                f"{source}, line {line}: a character is not UTF-8, though the rest of the file is. "
+                "Type it again."
+            ) from None
         text = data.decode("cp1252", errors="replace")
     text = text.removesuffix("\x1a").lstrip("\ufeff")  # the DOS end mark; a doubled start mark
     if "\0" in text:

@@ -32,6 +32,10 @@ class Text:
             raise refusal(key, value, self)
         if value and "${" in value:
             raise refusal(key, value, self, " There is no ${...} interpolation.")
+        try:
+            os.fsencode(value or "")
+        except UnicodeEncodeError:
+            raise refusal(key, value, self, " This system's locale cannot spell it.") from None
         return value
 
 

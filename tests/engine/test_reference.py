@@ -99,6 +99,8 @@ def test_all_polarisations_are_held_down():
         "Site A, north; 2 beams\n\n" + CLEAN.replace("\n0", "\n,,\n\n0"),
         "Weight,VALUE,Theta (°)\n2.5,0,40°\n1,1,0\n,.5,+2.5\n1,0,-40\n".encode("cp1252"),
         CLEAN.replace("-", "\N{MINUS SIGN}"),
+        CLEAN.replace("weight", "weight,Remarks").replace("\n0,1,1", "\n#9,0,1\n0,1,1,the beam"),
+        ("# 主瓣和旁瓣的方向图\n" + CLEAN).encode("gbk"),
     ],
 )
 def test_a_spreadsheets_file_is_the_same_pattern(pattern, content):
@@ -119,6 +121,9 @@ def test_a_spreadsheets_file_is_the_same_pattern(pattern, content):
         ("theta,value,value_db\n0,1,0\n", "not both"),
         ("theta (rad),value\n0,1\n", "must be in degrees"),
         ("theta,value\n0,0\n", "above zero"),
+        ("theta,value\n0,1\n#DIV/0!,0\n", "row 3.*DIV/0"),
+        ("theta;value\n0;1\n#NV;0\n", "row 3.*#NV"),
+        ("theta,value\n0°,1\n20°,0\n".encode() + b"30\xb0,0\n", "line 4.*not UTF-8"),
         ("", "no header"),
     ],
 )
