@@ -55,11 +55,11 @@ def main(arguments: list[str]) -> int:
     port = _free_port(settings["port"])
     options = {"backend-store-uri": uri or database.located(out), "host": HOST, "port": port}
     options |= {"workers": 1, "artifacts-destination": database.artifact_uri(out / "Default")}
-    with tempfile.TemporaryFile("w+") as log:
+    with tempfile.TemporaryFile("w+") as log, database.mlflow_environment() as environment:
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", "mlflow", "server"]
             + [f"--{key}={value}" for key, value in options.items()],
-            env=os.environ | database.OFFLINE | database.SERVER,
+            env=environment | database.SERVER,
             stdout=log,
             stderr=log,
         )

@@ -1,7 +1,11 @@
 """The SQLite database that all studies under one `out` share."""
 
+import os
 import sqlite3
-from contextlib import closing
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
 
@@ -19,12 +23,27 @@ IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # a repeated request could create a second run
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
 }
-SERVER = {
-    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"
-}  # several processes that we have no use for
+SERVER = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # processes that we have no use for
 FILE = "mlflow.db"
 VIEW = "designs"  # see content.view
 LOCK_WAIT = 120  # seconds; creating the database takes two on an idle machine
+
+
+@contextmanager
+def mlflow_environment() -> Iterator[dict[str, str]]:
+    """For a process that opens a database.
+
+    MLflow hands its own folder to ConfigParser, which refuses a % in it. Where it is installed
+    under such a path, the process imports it through a link.
+    """
+    found = find_spec("mlflow")
+    if not (found and found.origin and "%" in found.origin):
+        yield os.environ | OFFLINE
+        return
+    with tempfile.TemporaryDirectory(dir="/tmp" if "%" in tempfile.gettempdir() else None) as links:
+        Path(links, "mlflow").symlink_to(Path(found.origin).parent)
+        path = os.pathsep.join(filter(None, [links, os.environ.get("PYTHONPATH")]))
+        yield os.environ | OFFLINE | {"PYTHONPATH": path}
 
 
 def sqlite_uri(path: Path) -> str:

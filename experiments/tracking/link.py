@@ -1,23 +1,21 @@
 """The driver's end of the MLflow writer. However MLflow behaves, it never holds up a design."""
 
 import json
-import os
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from .database import IMPATIENT, OFFLINE
+from .database import IMPATIENT, mlflow_environment
 from .writer import GRACE
 
 SLOW = 6.0  # seconds of silence from MLflow before the user is told
 PATIENCE = 15.0  # and before a finished sweep stops waiting
 LOADING = 150.0  # seconds for the import, and for creating the database behind another sweep
 _ENVIRONMENT = {
-    **OFFLINE,
     **IMPATIENT,
     "MLFLOW_ENABLE_ASYNC_LOGGING": "false",
     "OMP_NUM_THREADS": "1",
@@ -35,12 +33,13 @@ class Link:
         self.logged, self.complete, self.experiment_id = 0, False, ""
         self.error, self.told = "", False
         self.heard = time.monotonic() + LOADING
+        self.stack = ExitStack()
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, Path(__file__).parents[2]],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ENVIRONMENT,
+            env=self.stack.enter_context(mlflow_environment()) | _ENVIRONMENT,
             bufsize=0,
             start_new_session=True,  # Ctrl-C is for the driver, which then stops this in order
         )
@@ -96,3 +95,4 @@ class Link:
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+        self.stack.close()

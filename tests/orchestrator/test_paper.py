@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -131,6 +132,14 @@ def test_a_shared_result_fills_new_rows_without_computing(paper):
     assert_mirrored(paper)
     refused = run("sweep", "name=paper", "M=7", closed, cwd=paper.parents[1], status=2)
     assert "does not answer" in refused.err
+
+
+def test_mlflow_installed_under_a_percent_sign(paper):
+    (packages := paper.parents[1] / "100% packages").mkdir()
+    (packages / "mlflow").symlink_to(Path(find_spec("mlflow").origin).parent)
+    (paper.parent / "mlflow.db").unlink()
+    run("sweep", "experiment=paper", cwd=paper.parents[1], env={"PYTHONPATH": str(packages)})
+    assert_mirrored(paper)
 
 
 def test_mlflow_down(paper):
