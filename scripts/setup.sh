@@ -16,7 +16,8 @@ install() {
     "$python" -m uv pip install --quiet --python "$python" --constraint constraints.txt \
         --compile-bytecode --editable ".${1:+[$1]}"
     "$python" -m compileall -q sssta experiments
-    "$python" -c 'from sssta.job import prepare; prepare("gridless", {})'  # compile it once
+    # Compile the kernels once.
+    "$python" -c 'from sssta.job import prepare; prepare("gridless", {}); prepare("cs", {})'
 }
 
 # The stamp is written last, so an interrupted set-up is simply done again.

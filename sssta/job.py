@@ -12,10 +12,10 @@ from typing import Any
 
 from .array_csv import dipole_rows
 from .errors import NoSolution
-from .methods import design
+from .methods import TABLE, design
 from .methods.gridless import load_kernel
 from .metrics import evaluate
-from .solvers.l1 import TALLY
+from .solvers.l1 import TALLY, solve_l1
 from .spec import Spec
 from .threads import one_thread
 
@@ -24,11 +24,12 @@ _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
 
 def prepare(method: str, settings: dict[str, Any]) -> None:
     """Load what the design will need, so that neither its time nor its timeout counts that."""
-    import_module("scipy.optimize")  # the engine leaves SciPy's parts to load on first use
     with one_thread():
         versions()
     if method == "gridless":
         load_kernel()
+    if "solver" in TABLE[method].settings:
+        solve_l1([[1]], [1], 0.5)  # loads its kernel
     if settings.get("solver") == "cvxpy" or settings.get("redesign") == "minimax":
         import_module("cvxpy")
 

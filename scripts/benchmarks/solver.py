@@ -83,7 +83,7 @@ def beside_rivals(run: Run) -> Figures:
             took = (
                 spread(1000 * np.median(others[:, exact, n], axis=1), " ms") if any(exact) else ""
             )
-            yield f"{kind}: {name}, exact on {exact.sum()} of {len(exact)}", took
+            yield f"{kind}: {name}, exact on {exact.sum()} of {len(exact)}", took or "-"
     for kind, ratio in zip([*kinds, "all"], [*ratios, np.hstack(ratios)], strict=True):
         for n, name in enumerate(["CVXPY", "the fastest other"]):
             least = np.median(ratio[..., n], axis=0).min()

@@ -119,6 +119,7 @@ class _Model:
     p: Complexes
     H: Reals
     h: Reals
+    x_old: Reals
     z0: Reals
     Z: Reals
 
@@ -133,7 +134,7 @@ class _Model:
         H, h = gram.real - through_z[:, :-1], b.real + through_z[:, -1]
         H.flat[:: len(h) + 1] += DAMPING
         h[:k] += DAMPING * x_old
-        return cls(A, p, H, h, solved[:, -1], solved[:, :-1])
+        return cls(A, p, H, h, x_old, solved[:, -1], solved[:, :-1])
 
     def minimise(self, d: Reals, level: float, lowest: float, alpha: float) -> _Step:
         """Find the positive set at `level`, then move the level towards alpha within that set."""
@@ -146,16 +147,11 @@ class _Model:
         raise _Breakdown
 
     def _positive_set(self, d: Reals, level: float) -> Indices:
-        factor, failed = scipy.linalg.lapack.dpotrf(self.H)
-        if failed or not len(d):
+        from . import nonnegative  # loads Numba
+
+        if not len(d):
             raise _Breakdown
-        try:
-            x, _ = scipy.optimize.nnls(
-                factor, scipy.linalg.blas.dtrsv(factor, self.h - level * d, trans=1)
-            )
-        except (RuntimeError, ValueError):
-            raise _Breakdown from None
-        return np.flatnonzero(x)
+        return np.flatnonzero(nonnegative.minimise(self.H, self.h - level * d, self.x_old))
 
     def _on(self, chosen: Indices, d: Reals, lowest: float, highest: float, alpha: float) -> _Step:
         """With a fixed positive set, w and r are affine in the level: |r| = alpha is quadratic."""

@@ -1,9 +1,10 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy.optimize import nnls
 
 import sssta
-from sssta.solvers import l1, l1_interior, l1_newton
+from sssta.solvers import l1, l1_interior, l1_newton, nonnegative
 from tests import oracle
 
 OPTIMA = [
@@ -87,6 +88,17 @@ def test_an_uncertified_answer_falls_back_to_cvxpy_and_is_counted(monkeypatch):
     solution = sssta.solve_l1(S, p, alpha)
     assert (solution.solver, l1.TALLY["fallbacks"]) == ("cvxpy", before + 1)
     assert solution.objective == pytest.approx(by_cvxpy(*problem), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_nonnegative_kernel_agrees_with_scipy_from_any_start(seed):
+    rng = np.random.default_rng(seed)
+    n = rng.integers(1, 60)
+    A, b = rng.normal(size=(n + 3, n)).cumsum(axis=1), rng.normal(size=n + 3)
+    start = np.maximum(rng.normal(size=rng.integers(0, n + 1)), 0)
+    x, expected = nonnegative.minimise(A.T @ A, A.T @ b, start), nnls(A, b)[0]
+    np.testing.assert_allclose(x, expected, atol=1e-9)
+    assert np.array_equal(x > 0, expected > 0)
 
 
 def test_orthonormal_columns_give_soft_thresholding():

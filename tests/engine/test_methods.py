@@ -118,10 +118,11 @@ def test_an_alpha_that_needs_no_dipoles_is_no_solution(method):
         sssta.design(sssta.Spec(alpha=1), method)
 
 
-def test_the_library_loads_no_orchestrator():
-    code = "import sssta, sys; sssta.design(sssta.Spec(), 'airms'); print(*sys.modules)"
+@pytest.mark.parametrize(("method", "unused"), [("airms", set()), ("bcs_imdsm", {"numba"})])
+def test_the_library_loads_no_orchestrator(method, unused):
+    code = f"import sssta, sys; sssta.design(sssta.Spec(), '{method}'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=oracle.ROOT, text=True)
-    assert not {"ray", "mlflow", "hydra", "experiments", "cvxpy", "numba"} & set(loaded.split())
+    assert not {"ray", "mlflow", "hydra", "experiments", "cvxpy", *unused} & set(loaded.split())
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ NEGLIGIBLE = 1e-9  # squared error, beside |p|^2: the kernel resolves no less
 
 
 def gridless(spec: Spec, target: Target) -> Layout:
-    from .search import Search  # loads Numba, which the other methods do without
+    from .search import Search  # loads Numba
 
     search = Search(spec, target)
     room = int((spec.max_aperture + SPACING_TOLERANCE / 2) / spec.min_spacing) + 1

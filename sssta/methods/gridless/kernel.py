@@ -13,13 +13,12 @@ With x = (G + ridge)^-1 b and P = |p|^2, the best weights are w = P x / b^H x, a
 The ridge is the multiplier of the bound on |w|, and next to nothing while that does not bind.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from ..._types import Complexes, Indices, Reals
+from ...compiled import compiled
 
 CELLS = 32  # to a wavelength, in the tables
 TERMS = 8  # of the Taylor series about each cell's centre: good to 2e-13
@@ -28,16 +27,6 @@ LEAST_RIDGE = 1e-12  # of the scale of G; keeps it definite in spite of rounding
 MEMORY = 6  # iterations over which the error must fall; the spectral step is not monotone
 TRIAL = 12  # iterations between the checks that a descent can still become useful
 LONGEST_MOVE = 0.15  # wavelengths in one step: further, and it lands in another valley
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def _compiled(function: F) -> F:
-    options = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder in which to keep the compiled code
-        return cast(F, numba.njit(**options)(function))
 
 
 class Landscape(NamedTuple):
@@ -59,14 +48,14 @@ class _Scratch(NamedTuple):
     ridge: Reals  # (1,): the last evaluation's, from which the next one starts
 
 
-@_compiled
+@compiled
 def _scratch(n: int) -> _Scratch:
     blocks = np.empty((3, n + 1, n), np.complex128)
     vectors = np.empty((2, n), np.complex128)
     return _Scratch(blocks[0], blocks[1], blocks[2], vectors[0], vectors[1], np.zeros(1))
 
 
-@_compiled
+@compiled
 def _look_up(table: Complexes, row: int, at: float) -> tuple[complex, complex]:
     """The tabulated function and its derivative."""
     cell = min(max(int(at * CELLS + 0.5), 0), table.shape[1] - 1)
@@ -79,7 +68,7 @@ def _look_up(table: Complexes, row: int, at: float) -> tuple[complex, complex]:
     return complex(re, im), complex(slope_re, slope_im)
 
 
-@_compiled
+@compiled
 def _solve(work: _Scratch, ridge: float) -> float:
     """Leave x = (G + ridge)^-1 b in `work`, and return b^H x, or 0 if G + ridge is not definite.
 
@@ -110,7 +99,7 @@ def _solve(work: _Scratch, ridge: float) -> float:
     return total
 
 
-@_compiled
+@compiled
 def _power(v: Complexes) -> float:
     total = 0.0
     for i in range(len(v)):
@@ -118,7 +107,7 @@ def _power(v: Complexes) -> float:
     return total
 
 
-@_compiled
+@compiled
 def _bounded_solve(land: Landscape, work: _Scratch) -> tuple[float, float]:
     """b^H x and the least ridge that keeps |w| within its bound, by Newton's method on 1 / |w|."""
     L, x, y = work.factor, work.x, work.spare
@@ -145,7 +134,7 @@ def _bounded_solve(land: Landscape, work: _Scratch) -> tuple[float, float]:
     return fit, min(ridge, 1e30 * land.scale)
 
 
-@_compiled
+@compiled
 def _evaluate(land: Landscape, d: Reals, axes: Indices, work: _Scratch, gradient: Reals) -> float:
     """The squared error. Weights that cannot keep their bound add a steep penalty."""
     n, gram, slopes, x = len(d), work.gram, work.slopes, work.x
@@ -169,7 +158,7 @@ def _evaluate(land: Landscape, d: Reals, axes: Indices, work: _Scratch, gradient
     return max(land.energy**2 / fit - land.energy - binding * land.bound, 0.0)
 
 
-@_compiled
+@compiled
 def _project(land: Landscape, d: Reals, mass: Reals, pools: Reals) -> None:
     """Move `d` to the nearest positions that keep the spacing and the aperture.
 
@@ -190,7 +179,7 @@ def _project(land: Landscape, d: Reals, mass: Reals, pools: Reals) -> None:
         d[i] = min(max(min(pools[pool, 0], slack), 0.0) + i * land.spacing, land.aperture)
 
 
-@_compiled
+@compiled
 def descend(
     land: Landscape,
     positions: Reals,
