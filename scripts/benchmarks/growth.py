@@ -1,10 +1,12 @@
 """How one design's time and memory grow with M and with the aperture."""
 
+import re
 import resource
 import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -54,8 +56,13 @@ def _alone(method: str, aperture: int, repeats: int) -> tuple[list[float], str, 
         result = job.run(method, settings)
         times.append(result["figures"]["seconds"])
     outcome = f"{len(result['dipoles'])} dipoles" if result["dipoles"] else result["status"]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return times, outcome, peak * (1 if sys.platform == "darwin" else 1024) / MIB
+    return times, outcome, _peak_bytes() / MIB
+
+
+def _peak_bytes() -> int:
+    if sys.platform == "linux":  # where getrusage starts from the parent's peak
+        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def with_aperture(run: Run) -> Figures:
