@@ -12,6 +12,7 @@ import scipy
 
 from .._types import Complexes, Reals
 from ..errors import NoSolution
+from ..solvers.columns import Columns
 from ..solvers.l1 import project_out
 from ..solvers.reweighted import active
 from ..spec import SPACING_TOLERANCE, Spec
@@ -33,11 +34,11 @@ def cs_imdsm(spec: Spec, target: Target) -> Layout:
 
 
 def bcs_imdsm(spec: Spec, target: Target) -> Layout:
-    return _imdsm(spec, target, multi_task_weights)
+    return _imdsm(spec, target, lambda spec, S, p: multi_task_weights(spec, Columns(S), p))
 
 
 def st_bcs_imdsm(spec: Spec, target: Target) -> Layout:
-    return _imdsm(spec, target, single_task_weights)
+    return _imdsm(spec, target, lambda spec, S, p: single_task_weights(spec, Columns(S), p))
 
 
 def _imdsm(spec: Spec, target: Target, solve: Solver, enough: float = 0.0) -> Layout:

@@ -12,6 +12,7 @@ from .._types import Complexes, Flags, Reals
 from ..errors import NoSolution
 from ..reference import Reference
 from ..solvers import bayes, l1
+from ..solvers.columns import Columns, GridColumns
 from ..solvers.reweighted import active, reweighted
 from ..spec import Spec
 from ..target import Target
@@ -62,14 +63,14 @@ def reweighted_weights(
     return islice(reweighted(solve, S.shape[1], spec.epsilon, barred), spec.max_solves)
 
 
-def multi_task_weights(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
+def multi_task_weights(spec: Spec, S: Columns, p: Complexes) -> Complexes:
     def solve(boost: float) -> Complexes:
         return bayes.multi_task(S, p, boost * (len(p) + spec.beta1) - len(p), spec.beta2).weights
 
     return _until_any(solve)
 
 
-def single_task_weights(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
+def single_task_weights(spec: Spec, S: Columns, p: Complexes) -> Complexes:
     variance = spec.noise_variance or spec.alpha / len(p)
     estimate = spec.noise_update == "estimated"
     # Real and imaginary parts are selected apart, so the arbitrary phase of p would matter.
@@ -103,11 +104,13 @@ def reweighted_cs(spec: Spec, target: Target) -> Layout:
 
 
 def mt_bcs(spec: Spec, target: Target) -> Layout:
-    return _active(spec, target, multi_task_weights(spec, target.grid(sites(spec)), target.p))
+    S = GridColumns(target.grid(sites(spec)))
+    return _active(spec, target, multi_task_weights(spec, S, target.p))
 
 
 def st_bcs(spec: Spec, target: Target) -> Layout:
-    return _active(spec, target, single_task_weights(spec, target.grid(sites(spec)), target.p))
+    S = GridColumns(target.grid(sites(spec)))
+    return _active(spec, target, single_task_weights(spec, S, target.p))
 
 
 def _active(

@@ -88,12 +88,12 @@ class Fit:
     steps: int
 
 
-def multi_task(S: Complexes, p: Complexes, beta1: float, beta2: float) -> Fit:
+def multi_task(S: Columns, p: Complexes, beta1: float, beta2: float) -> Fit:
     """One precision for the real and the imaginary part of each weight."""
-    return _last(climb(Columns(S), p, IntegratedNoise(len(p) + beta1, beta2)))
+    return _last(climb(S, p, IntegratedNoise(len(p) + beta1, beta2)))
 
 
-def single_task(S: Complexes, p: Complexes, variance: float, estimate: bool = False) -> Fit:
+def single_task(S: Columns, p: Complexes, variance: float, estimate: bool = False) -> Fit:
     """The real and the imaginary part of each weight as separate real columns."""
     noise = KnownNoise(variance, 2 * len(p), LEAST_VARIANCE * variance if estimate else None)
     fit = _last(climb(SplitColumns(S), split(p), noise))
@@ -200,7 +200,7 @@ class _Model:
 
     def _add(self, m: int, variance: float) -> None:
         k = len(self.inside)
-        self.overlaps[k] = self.matrix.adjoint(self.matrix.take(np.array([m]))[:, 0])
+        self.overlaps[k] = self.matrix.overlaps(m)
         through = self.covariance @ self.overlaps[k, self.inside]
         own, response = 1 / (1 / variance + self.S[m]), self.Q[m]
         self._update(-own, self.overlaps[k] - through @ self.overlaps[:k], response)

@@ -21,12 +21,38 @@ class Columns:
         """S^H v."""
         return (v.conj() @ self.S).conj()
 
+    def overlaps(self, m: int) -> Numbers:
+        """S^H s_m."""
+        return self.adjoint(self.S[:, m])
+
     def take(self, chosen: Indices) -> Numbers:
         return self.S[:, chosen]
 
 
+class GridColumns(Columns):
+    """Three columns at each of evenly spaced sites.
+
+    An overlap then depends on the gap and the two axes alone, and needs no pass through S.
+    """
+
+    def __init__(self, S: Complexes) -> None:
+        super().__init__(S)
+        ahead = (S[:, :3].conj().T @ S).conj().reshape(3, -1, 3)
+        behind = ahead[:, :0:-1].conj().transpose(2, 1, 0)
+        self.by_gap = np.concatenate([behind, ahead], axis=1).reshape(3, -1)
+
+    def overlaps(self, m: int) -> Numbers:
+        axis, count = m % 3, self.S.shape[1]
+        start = count - 3 - (m - axis)
+        return self.by_gap[axis, start : start + count]
+
+
 class SplitColumns(Columns):
     """[[Re S, -Im S], [Im S, Re S]], never formed: a product with it is bound by memory."""
+
+    def __init__(self, whole: Columns) -> None:
+        super().__init__(whole.S)
+        self.whole = whole
 
     def squared_lengths(self) -> Reals:
         return np.tile(super().squared_lengths(), 2)
@@ -34,6 +60,10 @@ class SplitColumns(Columns):
     def adjoint(self, v: Numbers) -> Numbers:
         half = len(self.S)
         return split(super().adjoint(v[:half] + 1j * v[half:]))
+
+    def overlaps(self, m: int) -> Numbers:
+        imaginary, column = divmod(m, self.S.shape[1])
+        return split(self.whole.overlaps(column) * (1j if imaginary else 1))
 
     def take(self, chosen: Indices) -> Numbers:
         imaginary, column = np.divmod(chosen, self.S.shape[1])

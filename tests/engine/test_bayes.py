@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sssta.solvers import bayes
-from sssta.solvers.columns import Columns, SplitColumns
+from sssta.solvers.columns import Columns, GridColumns, SplitColumns
 from tests import oracle
 
 
@@ -25,9 +25,18 @@ def planted(seed):
 )
 def test_planted_vectors_are_recovered(solve, seed):
     S, p, w = planted(seed)
-    weights = solve(S, p).weights
+    weights = solve(Columns(S), p).weights
     assert np.array_equal(abs(weights) > 0.05, w != 0)
     assert abs(weights - w).max() < 0.03
+
+
+@pytest.mark.parametrize("M", [2, 17])
+def test_overlaps_on_a_grid_are_the_gram_matrix(M):
+    S, _ = oracle.grid(M=M, step=3, **oracle.SIXTY)
+    real = np.block([[S.real, -S.imag], [S.imag, S.real]])
+    for columns, A in (GridColumns(S), S), (SplitColumns(GridColumns(S)), real):
+        found = np.column_stack([columns.overlaps(m) for m in range(A.shape[1])])
+        np.testing.assert_allclose(found, A.conj().T @ A, atol=1e-10)
 
 
 def evidence(S, p, fit):
@@ -43,7 +52,7 @@ def evidence(S, p, fit):
 def test_the_evidence_never_falls(problem, task):
     S, p = problem
     noise = bayes.IntegratedNoise(400, 1)
-    columns = Columns(S) if task == "multi" else SplitColumns(S)
+    columns = Columns(S) if task == "multi" else SplitColumns(Columns(S))
     if task != "multi":
         S, p = np.block([[S.real, -S.imag], [S.imag, S.real]]), np.r_[p.real, p.imag]
         noise = bayes.KnownNoise(0.005, len(p), 5e-5 if "estimated" in task else None)
