@@ -17,7 +17,7 @@ from .l1_problem import ROUNDING, Answer, Problem
 SOLVERS = Choice(("native", "cvxpy"))
 WEIGHT_LIMIT = 1e6  # see Problem; beyond it, rounding error spoils the certificate
 CERTIFIED = 1e-6  # the largest relative gap at which a native answer stands
-USABLE = 1e-3  # and at which CVXPY's does; its dual point is less exact than its weights
+USABLE = 1e-3  # and at which the best of all does; CVXPY's dual is less exact than its weights
 NEGLIGIBLE = 1e-14  # of the longest column: a shorter one is a zero, written with rounding error
 IN_USE = 1e-4  # of the largest weight: what the interior point method leaves below this is dust
 
@@ -32,7 +32,7 @@ class L1Solution:
     gap: float
     """The duality gap over the objective: no weights cost less than objective * (1 - gap)."""
     solver: str
-    """`native` or `cvxpy`. It is `cvxpy` also where the native solver fell back to it."""
+    """`native` or `cvxpy`. It is `cvxpy` also where the native solver fell back, and it did better."""
 
 
 def solve_l1(
@@ -131,18 +131,21 @@ def _answer(problem: Problem, solver: str, length: float) -> tuple[Answer, str]:
         least = problem.least_residual()
         if least > problem.alpha + ROUNDING:
             raise _infeasible(length * problem.alpha, length * least, problem.weight_limit)
+    found = [(quick, "native")]
     if solver == "native":
         answer = quick if quick and quick.gap <= CERTIFIED else _interior(problem)
         if answer and answer.gap <= CERTIFIED:
             return answer, "native"
         TALLY["fallbacks"] += 1
-    answer = l1_cvxpy.solve(problem)
-    if answer is None or answer.gap > USABLE:
+        found.append((answer, "native"))
+    found.append((l1_cvxpy.solve(problem), "cvxpy"))
+    usable = [(answer, by) for answer, by in found if answer and answer.gap <= USABLE]
+    if not usable:
         raise NoSolution(
-            f"alpha={length * problem.alpha:.4g} is so close to the least possible residual "
-            "that no weights could be certified"
+            f"alpha={length * problem.alpha:.4g} can be met, but the problem is so badly "
+            "conditioned that no weights could be certified as the optimum"
         )
-    return answer, "cvxpy"
+    return min(usable, key=lambda each: each[0].gap)
 
 
 def _interior(problem: Problem) -> Answer | None:

@@ -27,7 +27,7 @@ REFINEMENTS = 2  # the Newton matrix loses digits as the gap closes
 
 def solve(problem: Problem) -> Answer | None:
     """The answer with the least gap found, or None if no iterate met alpha."""
-    A, b = problem.range.A, problem.range.b
+    A, b, squares = problem.range.A, problem.range.b, problem.range.singular_values**2
     alpha = np.sqrt(max(problem.alpha**2 - problem.range.outside**2, (ROUNDING / 10) ** 2))
     d = problem.costs / problem.norms
     d = d / np.exp(np.log(d).mean())
@@ -39,7 +39,11 @@ def solve(problem: Problem) -> Answer | None:
     best = None
     for _ in range(MAX_ITERATIONS):
         w = -z[n + 1 : 2 * n + 1]
-        if y.any() and np.linalg.norm(b - A @ w) <= alpha * (1 + ROUNDING) + ROUNDING / 10:
+        allowed = alpha * (1 + ROUNDING) + ROUNDING / 10
+        if (excess := np.linalg.norm(left := b - A @ w)) > allowed:
+            # Rounding can stall just outside alpha. The shortest step inside costs little then.
+            w = w + (1 - alpha / excess) * ((left / squares).conj() @ A).conj()
+        if y.any() and np.linalg.norm(b - A @ w) <= allowed:
             bound = (np.vdot(b, y).real - alpha * np.linalg.norm(y)) / max(abs(y.conj() @ A) / d)
             gap = abs(float(1 - bound / (d @ abs(w))))
             if best is None or gap < best.gap:

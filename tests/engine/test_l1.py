@@ -101,6 +101,16 @@ def test_the_nonnegative_kernel_agrees_with_scipy_from_any_start(seed):
     assert np.array_equal(x > 0, expected > 0)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_columns_of_very_different_lengths_and_a_tiny_alpha(seed):
+    rng = np.random.default_rng(seed)
+    S, planted = gaussian(rng, 25, 30) * 10 ** rng.uniform(-3, 3, 30), gaussian(rng, 30)
+    planted[8:] = 0
+    solution = sssta.solve_l1(S, p := S @ planted, alpha := 1e-6 * np.linalg.norm(p))
+    assert np.linalg.norm(p - S @ solution.weights) <= 1.002 * alpha
+    assert abs(solution.weights).sum() <= abs(planted).sum()
+
+
 def test_orthonormal_columns_give_soft_thresholding():
     p = np.array([3j, -2, 0.3 + 0.4j])
     weights = sssta.solve_l1(np.eye(3), p, 1.5).weights  # a threshold of 1 leaves 1, 1 and 0.5
