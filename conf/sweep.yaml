@@ -35,7 +35,7 @@ beta1: 240                   # multi-task BCS
 beta2: 1
 noise_variance: null         # single-task BCS
 noise_update: fixed          # or estimated
-ula_ridge: 1.0e-6
+ula_ridge: null
 
 # Run settings take one value.
 out: runs

@@ -86,8 +86,10 @@ class Spec:
     noise_update: str = _setting(
         "fixed", Choice(("fixed", "estimated")), "single-task BCS: keep or estimate the variance"
     )
-    ula_ridge: float = _setting(
-        1e-6, Number(1e-12, 1e6), "ula: ridge of the solve that picks the orientations"
+    ula_ridge: float | None = _setting(
+        None,
+        Number(1e-12, 1e6, optional=True),
+        "ula: ridge of the solve that picks the orientations; none takes the best of five",
     )
 
     def __post_init__(self) -> None:

@@ -15,6 +15,8 @@ from .spec import Spec
 
 ANGLE_TOLERANCE = 1e-9  # degrees: a sample exactly `guard` away counts, whatever the rounding
 STOP_LEVEL = 10 ** (-30 / 20) * (1 + 1e-9)  # a row at -30 dB or less marks sidelobes, not a beam
+BEAM_LEVEL = 10 ** (-13 / 20) * (1 + 1e-9)  # a row above a uniform array's sidelobes marks a beam
+SMOOTH = 2.0  # the largest ratio of neighbouring values along a beam's skirt
 
 
 class Stop(NamedTuple):
@@ -106,7 +108,7 @@ def _own_pattern(spec: Spec, reference: Reference) -> Target:
     # From the file's basis and phase centre to the paper's.
     centre = delays(angles, np.array([spec.max_aperture / 2]))[:, 0]
     p = values * np.exp(1j * np.radians(phases)) * side(angles) * centre
-    wanted = values > STOP_LEVEL
+    wanted = _in_beams(angles, values)
     beam_angles = np.unique(angles[wanted])
     quiet = ~wanted & ~np.isin(angles, beam_angles)
     beams = _spans(beam_angles, angles[quiet])
@@ -120,6 +122,18 @@ def _own_pattern(spec: Spec, reference: Reference) -> Target:
     highest = highest[angles[highest] <= end]
     main = int(highest[np.argmin(abs(angles[highest] - angles[highest[[0, -1]]].mean()))])
     return _assemble(spec, _Rows(angles, gammas, etas, weights, p), quiet, main, beams, stops)
+
+
+def _in_beams(angles: Reals, values: Reals) -> Flags:
+    """The high rows, and their skirts. A level that is reached by a jump is one for sidelobes."""
+    distinct, at = np.unique(angles, return_inverse=True)
+    top = np.zeros(len(distinct))
+    np.maximum.at(top, at, values)
+    low, high = np.minimum(top[1:], top[:-1]), np.maximum(top[1:], top[:-1])
+    run = np.r_[0, np.cumsum((low <= STOP_LEVEL) | (high > SMOOTH * low))]
+    skirt = np.isin(run, run[top > BEAM_LEVEL])
+    wanted: Flags = (values > BEAM_LEVEL) | (skirt[at] & (values == top[at]))
+    return wanted
 
 
 def _spans(angles: Reals, breaks: Reals) -> list[tuple[float, float]]:

@@ -27,7 +27,7 @@ def airms(spec: Spec, target: Target) -> Layout:
         chosen = active(weights, spec.epsilon)
         crowded = int((chosen & too_close(weights)).sum())
         if not crowded:
-            return Layout(positions[chosen], np.flatnonzero(chosen) % 3, solves)
+            return Layout(positions[chosen], np.flatnonzero(chosen) % 3, solves, alpha=spec.alpha)
     raise NoSolution(
         f"{crowded} of {chosen.sum()} dipoles still break min_spacing={spec.min_spacing:g} "
         f"after {spec.max_solves} solves"

@@ -6,6 +6,7 @@ leaves the weights of the placed dipoles free, and relaxes alpha where it cannot
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -17,7 +18,7 @@ from ..solvers.l1 import project_out
 from ..solvers.reweighted import active
 from ..spec import SPACING_TOLERANCE, Spec
 from ..target import Target
-from .layout import Layout
+from .layout import Layout, standing
 from .sparse import emphasis, l1_weights, multi_task_weights, single_task_weights, sites
 
 Solver = Callable[[Spec, Complexes, Complexes], Complexes]
@@ -26,19 +27,37 @@ Solver = Callable[[Spec, Complexes, Complexes], Complexes]
 RELAXATION = 0.2
 MODEST_RIDGE = 0.3  # of the squared length of a column
 COARSE_SITES = 4  # to a wavelength: twice what the range of S needs
+WEAK = 0.5  # of what the best orientation receives; see `_bayesian`
 
 
 def cs_imdsm(spec: Spec, target: Target) -> Layout:
     solve = _relaxed_l1 if spec.imdsm_rule == "improved" else _plain_l1
-    return _imdsm(spec, target, solve, enough=spec.alpha)
+    return replace(_imdsm(spec, target, solve, enough=spec.alpha), alpha=spec.alpha)
 
 
 def bcs_imdsm(spec: Spec, target: Target) -> Layout:
-    return _imdsm(spec, target, lambda spec, S, p: multi_task_weights(spec, Columns(S), p))
+    return _bayesian(spec, target, lambda spec, S, p: multi_task_weights(spec, Columns(S), p))
 
 
 def st_bcs_imdsm(spec: Spec, target: Target) -> Layout:
-    return _imdsm(spec, target, lambda spec, S, p: single_task_weights(spec, Columns(S), p))
+    return _bayesian(spec, target, lambda spec, S, p: single_task_weights(spec, Columns(S), p))
+
+
+def _bayesian(spec: Spec, target: Target, solve: Solver) -> Layout:
+    """The evidence is blind to a column's length, so it may pick dipoles that hardly receive.
+
+    Where their weights run into the floor, the improved rule tries again without them.
+    """
+    layout = _imdsm(spec, target, solve)
+    reception = abs(target.p) @ abs(target.fields)
+    strong = reception >= WEAK * reception.max()
+    if spec.imdsm_rule == "paper" or strong[layout.axes].all():
+        return layout
+    if not (first := standing(spec, target, layout)).held:
+        return layout
+    second = _imdsm(spec, replace(target, fields=target.fields * strong), solve)
+    better = second if standing(spec, target, second) < first else layout
+    return replace(better, iterations=layout.iterations + second.iterations)
 
 
 def _imdsm(spec: Spec, target: Target, solve: Solver, enough: float = 0.0) -> Layout:

@@ -1,11 +1,13 @@
 """What a method hands back: dipoles, still without their final weights."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..array import Array
+from ..metrics import residual_of
 from ..minimax import minimax
 from ..model import AXES, steering
 from ..redesign import least_squares, weight_bound
@@ -13,6 +15,7 @@ from ..spec import Spec
 from ..target import Target
 
 DEAF = 1e-3  # of the best orientation's response
+AT_BOUND = 1e-4  # share by which weights may differ from their bound, and count as held to it
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,22 @@ class Layout:
     iterations: int
     message: str = ""
     weight_bound: float = np.inf  # on |w|, where the method wants one tighter than the spec's
+    alpha: float = np.inf  # where the method aims at one, and `finish` is to tell of a miss
+
+
+class Standing(NamedTuple):
+    """How dipoles do with least-squares weights. As a tuple, lower is better."""
+
+    misses_floor: bool
+    error: float
+    held: bool  # whether the floor on the white-noise gain costs them anything
+
+
+def standing(spec: Spec, target: Target, layout: Layout) -> Standing:
+    S, floor = target.matrix(layout.positions, _receiving(target, layout.axes)), weight_bound(spec)
+    weights = least_squares(S, target.p, floor)
+    size = float(np.linalg.norm(weights)) / floor
+    return Standing(size > 1, float(np.linalg.norm(target.p - S @ weights)), size > 1 - AT_BOUND)
 
 
 def finish(spec: Spec, target: Target, layout: Layout) -> Array:
@@ -37,8 +56,10 @@ def finish(spec: Spec, target: Target, layout: Layout) -> Array:
     if spec.redesign == "minimax":
         columns, length = steering(layout.positions, axes), float(np.ptp(layout.positions))
         weights = minimax(spec, target, columns, length, weights, bound)
-    if abs(np.linalg.norm(weights) / floor - 1) < 1e-4:
+    if abs(np.linalg.norm(weights) / floor - 1) < AT_BOUND:
         notes.append("the weights are held to min_white_noise_gain_db")
+    if (residual := residual_of(target, S @ weights)) > layout.alpha:
+        notes.append(f"the residual is {residual:.4g}, above alpha={layout.alpha:g}")
     return Array(
         positions=layout.positions,
         orientations=np.array(AXES)[axes],

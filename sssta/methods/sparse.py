@@ -4,6 +4,7 @@ These four ignore the spacing: their dipoles may be neighbours on the grid, or s
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -89,7 +90,8 @@ def _until_any(solve: Callable[[float], Complexes]) -> Complexes:
 
 
 def cs(spec: Spec, target: Target) -> Layout:
-    return _active(spec, target, l1_weights(spec, target.grid(sites(spec)), target.p, spec.alpha))
+    weights = l1_weights(spec, target.grid(sites(spec)), target.p, spec.alpha)
+    return replace(_active(spec, target, weights), alpha=spec.alpha)
 
 
 def reweighted_cs(spec: Spec, target: Target) -> Layout:
@@ -100,7 +102,7 @@ def reweighted_cs(spec: Spec, target: Target) -> Layout:
         if counts[-3:] == 3 * counts[-1:]:
             message = ""
             break
-    return _active(spec, target, weights, len(counts), message)
+    return replace(_active(spec, target, weights, len(counts), message), alpha=spec.alpha)
 
 
 def mt_bcs(spec: Spec, target: Target) -> Layout:

@@ -32,7 +32,7 @@ class L1Solution:
     gap: float
     """The duality gap over the objective: no weights cost less than objective * (1 - gap)."""
     solver: str
-    """`native` or `cvxpy`. It is `cvxpy` also where the native solver fell back, and it did better."""
+    """`native` or `cvxpy`: the one that gave these weights, also after a fallback."""
 
 
 def solve_l1(

@@ -50,6 +50,19 @@ def test_the_error_never_rises_with_the_count():
     assert errors == sorted(errors, reverse=True)
 
 
+def test_nor_does_it_below_a_floor_that_is_out_of_reach():
+    found = [designed(min_white_noise_gain_db=8, effort=1, max_dipoles=n) for n in range(5, 11)]
+    errors = [measures.error for _, measures in found]
+    assert errors == sorted(errors, reverse=True)
+    assert all("too weakly" in array.message for array, _ in found)
+
+
+def test_the_fewest_dipoles_reach_a_raised_floor_too():
+    array, measures = designed(alpha=0.9, min_white_noise_gain_db=5, effort=1)
+    # Each dipole receives half the power, so 7 is the least count with a gain of 5 dB.
+    assert (len(array), measures.white_noise_gain_db >= 5) == (7, True)
+
+
 def test_the_same_seed_gives_the_same_array():
     first, second = (designed(theta_ml=27, max_dipoles=7, seed=3)[0] for _ in range(2))
     assert np.array_equal(first.positions, second.positions)
@@ -122,6 +135,16 @@ def test_refine_improves_and_never_worsens():
         sssta.evaluate(spec, sssta.refine(replace(spec, redesign="minimax"), refined)).error
         <= error
     )
+
+
+@pytest.mark.parametrize("scale", [0.5, 30j])
+def test_refine_improves_weights_at_any_scale(scale):
+    spec = sssta.Spec(theta_ml=30, alpha=0.8, effort=1)
+    array = sssta.design(spec, "cs_imdsm")
+    array = replace(array, weights=scale * array.weights)
+    before, after = (sssta.evaluate(spec, each) for each in (array, sssta.refine(spec, array)))
+    assert after.error < before.error
+    assert after.residual < before.residual - 0.05
 
 
 def test_refine_refuses_an_array_that_breaks_the_spacing():

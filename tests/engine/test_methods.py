@@ -141,3 +141,25 @@ def test_the_library_loads_no_orchestrator(method, unused):
 def test_a_bad_spec_names_the_setting(bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))}="):
         sssta.Spec(**bad)
+
+
+@pytest.mark.parametrize("theta_ml", [0, 40, 89])
+def test_the_ula_is_not_built_of_dipoles_that_hardly_receive(theta_ml):
+    spec = sssta.Spec(theta_ml=theta_ml, gamma=10)
+    all_x = oracle.least_error(np.arange(21) / 2, "x" * 21, theta_ml=theta_ml, gamma=10)
+    assert sssta.evaluate(spec, sssta.design(spec, "ula")).error <= 1.01 * all_x
+
+
+@pytest.mark.parametrize("method", ["bcs_imdsm", "st_bcs_imdsm"])
+@pytest.mark.parametrize(("theta_ml", "gamma"), [(0, 2), (50, 5), (80, 10), (20, 88)])
+def test_bayesian_imdsm_keeps_the_floor_where_an_orientation_is_weak(method, theta_ml, gamma):
+    spec = sssta.Spec(theta_ml=theta_ml, gamma=gamma, M=101)
+    assert sssta.evaluate(spec, sssta.design(spec, method)).white_noise_gain_db >= -6
+
+
+@pytest.mark.parametrize("method", ["cs", "reweighted_cs", "cs_imdsm"])
+def test_a_missed_alpha_is_told(method):
+    spec = sssta.Spec(theta_ml=90, gamma=10, alpha=0.3, max_aperture=4)
+    array = sssta.design(spec, method)
+    assert f"{sssta.evaluate(spec, array).residual:.4g}, above alpha=0.3" in array.message
+    assert "alpha" not in sssta.design(sssta.Spec(alpha=0.6), "airms").message

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
 import sssta
 from tests import oracle
@@ -70,6 +71,28 @@ def test_a_second_beam_is_no_sidelobe_and_keeps_its_phase(pattern):
     about_centre = oracle.steering([-30, 30], array.positions - 5, array.orientations, 0, 0)
     np.testing.assert_allclose(about_centre @ array.weights * [-1, 1], [0.501j, 1], atol=0.02)
     assert sssta.evaluate(spec, array).peak_sidelobe_db < -25
+
+
+def test_a_stepped_mask_is_sidelobes_and_not_beam(pattern):
+    rows = [(t, 0 if v else -20 if abs(t) <= 30 else -40) for t, v in pencil_rows()]
+    spec = sssta.Spec(reference=pattern(rows, "theta,value_db"), gamma=0)
+    array = sssta.design(spec, "ula")
+    highest = level_db(array, np.r_[-900:-99, 100:901] / 10).max()
+    measures = sssta.evaluate(spec, array)
+    assert measures.mask_level_db == pytest.approx(highest, abs=0.05)
+    levels = level_db(array, np.arange(-900, 901) / 10)
+    *_, sidelobe, _ = np.sort(levels[find_peaks(levels)[0]])
+    assert measures.peak_sidelobe_db == pytest.approx(sidelobe, abs=0.05)
+    assert sidelobe > -30
+
+
+def test_a_long_skirt_is_beam(pattern):
+    rows = [(t, -0.5 * t if 0 <= t <= 50 else -99) for t in [*range(-90, -9), *range(51), 70, 90]]
+    spec = sssta.Spec(reference=pattern(rows, "theta,value_db"), gamma=0)
+    array = sssta.design(spec, "ula")
+    highest = level_db(array, np.r_[-900:-99, 700:901] / 10).max()
+    assert sssta.evaluate(spec, array).mask_level_db == pytest.approx(highest, abs=0.05)
+    assert highest < level_db(array, [45]) - 6
 
 
 def test_a_polarisation_is_rejected_in_the_main_lobe(pattern):

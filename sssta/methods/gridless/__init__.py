@@ -1,9 +1,11 @@
 """Gridless design: optimise positions and orientations directly, for one count after another.
 
 The search at a count depends only on the settings and on the counts below it. So the answer for
-at most N + 1 dipoles has seen the answer for N, and the error cannot rise with the count.
+at most N + 1 dipoles has seen the answer for N, and the error cannot rise with the count, except
+at the first count that can reach a raised floor on the white-noise gain.
 """
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,7 +16,7 @@ from ...metrics import fitted, half_wave_count, residual_of
 from ...spec import SPACING_TOLERANCE, Spec
 from ...target import Target, target_of
 from ...threads import one_thread
-from ..layout import Layout, finish
+from ..layout import Layout, finish, standing
 
 WORTH_A_DIPOLE = 1e-4  # share of the squared error that one more dipole must take off
 PATIENCE = 4  # counts in a row that are not worth it, before the search stops
@@ -27,30 +29,37 @@ def gridless(spec: Spec, target: Target) -> Layout:
 
     search = Search(spec, target)
     room = int((spec.max_aperture + SPACING_TOLERANCE / 2) / spec.min_spacing) + 1
-    pool, best, best_count = None, None, 0
+    pool, best, best_count, found = None, None, 0, []
     most = min(room, spec.max_dipoles or max(UNASKED, 2 * half_wave_count(spec.max_aperture)))
     for count in range(1, most + 1):
         pool = search.best(count, smaller=pool)
         if best is None or pool.errors[0] < (1 - WORTH_A_DIPOLE) * best.errors[0]:
             best, best_count = pool, count
             layout = Layout(pool.arrays.positions[0], pool.arrays.axes[0], search.descents)
-            if spec.max_dipoles is None and _residual(spec, target, layout) <= spec.alpha:
+            found.append((stands := standing(spec, target, layout), count, layout))
+            if (
+                spec.max_dipoles is None
+                and not stands.misses_floor
+                and _within(spec, target, layout)
+            ):
                 return _placed(spec, layout, search.descents)
         if count - best_count >= PATIENCE or best.errors[0] < NEGLIGIBLE * target.energy:
             break
+    # Below the floor, the search's error is mostly its penalty, and says little of the final one.
+    _, best_count, layout = min(found)
     message = ""
-    if spec.max_dipoles is None:
+    if spec.max_dipoles is None and not _within(spec, target, layout):
         message = f"no count reaches alpha={spec.alpha:g}: this is the array of least error"
         if count == most < room:
             message += f" with up to {most} dipoles; set max_dipoles to try more"
-    elif best_count < spec.max_dipoles:
+    elif best_count < (spec.max_dipoles or 0):
         reason = "fit" if best_count == room else "lower the error"
         message = f"more than {best_count} dipoles do not {reason}"
     return _placed(spec, layout, search.descents, message)
 
 
-def _residual(spec: Spec, target: Target, layout: Layout) -> float:
-    return residual_of(target, fitted(target, finish(spec, target, layout)))
+def _within(spec: Spec, target: Target, layout: Layout) -> bool:
+    return residual_of(target, fitted(target, finish(spec, target, layout))) <= spec.alpha
 
 
 def _placed(spec: Spec, layout: Layout, descents: int, message: str = "") -> Layout:
@@ -84,9 +93,13 @@ def refine(spec: Spec, array: Array) -> Array:
         found = search.best(len(array), start=start).arrays
         layout = Layout(found.positions[0], found.axes[0], 0)
         refined = finish(spec, target, _placed(spec, layout, search.descents))
-        return min(
-            array, refined, key=lambda a: float(np.linalg.norm(target.p - fitted(target, a)))
-        )
+
+        def error(each: Array) -> float:
+            return float(np.linalg.norm(target.p - fitted(target, each)))
+
+        # Weights that are scaled down can have a lower error than any with a unit main lobe.
+        alike = replace(refined, weights=refined.weights * target.gain(fitted(target, array)))
+        return next((each for each in (refined, alike) if error(each) < error(array)), array)
 
 
 @cache
