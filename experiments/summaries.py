@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from sssta.job import engine_digest
+from sssta.methods import settings_read
 from sssta.model import LIGHT_SPEED
-from sssta.spec import DEFAULTS
+from sssta.spec import DEFAULTS, SCENARIO
 
 from .labels import counted, entrant, value_text, varying
 from .published import published
@@ -45,7 +46,7 @@ def print_designs(rows: Sequence[Row], beside_paper: bool) -> None:
     keys, columns = varying(rows), _BESIDE_PAPER if beside_paper else _OURS[:4] + aims + _OURS[4:]
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(tuple(value_text(row, key) for key in keys), []).append(row)
+        groups.setdefault(tuple(_setting(row, key) for key in keys), []).append(row)
     lines = [
         [*values, entrant(row), *(_cell(row, key, form) for _, key, form in columns), row["id"][:6]]
         for values, group in groups.items()
@@ -53,8 +54,25 @@ def print_designs(rows: Sequence[Row], beside_paper: bool) -> None:
     ]
     print_table([*keys, "method", *(title for title, *_ in columns), "id"], lines, ["method", "id"])
     print("SLL: sidelobe level." + " WNG: white-noise gain." * (not beside_paper), end="")
+    print(" !: residual above alpha." * any(map(_misses_alpha, rows)), end="")
     print(" *: breaks min_spacing." * any(r.get("meets_spacing") is False for r in rows), end="")
     print(" none: no_solution." * any(row["status"] == "no_solution" for row in rows))
+
+
+def _read(row: Row) -> frozenset[str]:
+    given = {key: bool(row[key]) for key in ("max_dipoles", "reference")}
+    return settings_read(row["method"], **given)
+
+
+def _setting(row: Row, key: str) -> str:
+    replaced = row["reference"] and key in SCENARIO and key not in _read(row)
+    return MISSING if replaced else value_text(row, key)
+
+
+def _misses_alpha(row: Row) -> bool:
+    """For the methods that aim at it. The single-task ones only take their noise from it."""
+    aims = "alpha" in _read(row) and "noise_variance" not in _read(row)
+    return aims and row.get("residual", 0) > row["alpha"]
 
 
 def _cell(row: Row, key: str, form: str | None) -> str:
@@ -64,7 +82,7 @@ def _cell(row: Row, key: str, form: str | None) -> str:
             return "none" if key == "dipoles" else MISSING
         return number(float(theirs[key]), "g" if key == "dipoles" else ".2f") if theirs else ""
     if key != "dipoles":
-        return number(row.get(key), form)
+        return "!" * (key == "error" and _misses_alpha(row)) + number(row.get(key), form)
     if row["status"] != "ok":
         return "none" if row["status"] == "no_solution" else row["status"]
     return ("" if row["meets_spacing"] else "*") + number(row[key], form)

@@ -69,7 +69,7 @@ def parse_table(
     but for notes, is refused: a misspelt `weight` would otherwise change a design in silence.
     """
     text = decode(data, source)
-    separator, records, first, header = _find_header(text, source, key)
+    separator, records, first, header = _find_header(text, source, key, units[key])
     names = [_column(cell, units, words, f"{source}, row {first}") for cell in header]
     for name in filter(None, names):
         if names.count(name) > 1:
@@ -107,7 +107,9 @@ def _records(text: str, separator: str, source: str) -> _Records:
         raise InputError(f"{source}, row {reader.line_num}: {error}.") from None
 
 
-def _find_header(text: str, source: str, key: str) -> tuple[str, _Records, int, list[str]]:
+def _find_header(
+    text: str, source: str, key: str, unit: str
+) -> tuple[str, _Records, int, list[str]]:
     for separator in _SEPARATORS:
         records = _records(text, separator, source)
         for row, cells in islice(records, _HEADER_WITHIN):
@@ -115,7 +117,7 @@ def _find_header(text: str, source: str, key: str) -> tuple[str, _Records, int, 
             if key in names and len(names) > 1:
                 return separator, records, row, cells
     raise InputError(
-        f"{source}: found no header row with the column {key} and at least one more, "
+        f"{source}: found no header row with the column {key} (in {unit}) and at least one more, "
         "separated by commas, semicolons or tabs."
     )
 

@@ -21,6 +21,7 @@ from .figure import Panel
 
 PERCENTILES = (5, 50, 95)
 MARGIN_DB = 3.0  # above the ideal peak sidelobe: the limit where the user gives none
+WIDE = 5.0  # wavelengths: gaps like these suggest a table in millimetres
 _FORMS = {"error": ".3f", "peak_sidelobe_db": ".2f", "gain_db": ".2f", "mainlobe": ".1f"}
 
 
@@ -33,12 +34,15 @@ def _print_outcomes(title: str, outcomes: dict[str, Outcome]) -> None:
 
 
 def ideal(title: str, bench: Bench) -> None:
-    outcome = bench.ideal
+    outcome, positions = bench.ideal, bench.array.positions
     print(
-        f"{title}\n{len(bench.array)} dipoles. Ideal: error {outcome.error:.3f}, "
+        f"{title}\n{len(positions)} dipoles over {np.ptp(positions):.4g} wavelengths. "
+        f"Ideal: error {outcome.error:.3f}, "
         f"peak sidelobe {number(outcome.peak_sidelobe_db, '.2f')} dB.\n"
         "Each figure is taken with the main lobe scaled to 1; gain_db is its level before that."
     )
+    if len(positions) > 1 and np.diff(positions).min() > WIDE:
+        note(f"note: every gap is over {WIDE:g} wavelengths. Are the positions in wavelengths?")
     if outcome.level_db.max() > MARGIN_DB:
         note(
             f"note: the array peaks at {outcome.mainlobe:.1f} degrees, not at "
@@ -96,7 +100,8 @@ def _percentiles(values: np.ndarray) -> list[float]:
 
 
 def _yield(trials: tolerance.Trials, limits: list[Limit]) -> float:
-    return float(np.all([trials.figures[x.measure] <= x.value for x in limits], axis=0).mean())
+    """A trial whose pattern has no sidelobe breaks no limit on it."""
+    return 1 - float(np.any([trials.figures[x.measure] > x.value for x in limits], axis=0).mean())
 
 
 def band(bench: Bench, percent: float) -> Panel:

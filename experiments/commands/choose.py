@@ -19,14 +19,14 @@ from ..decision import Decision, by_scenario, decide
 from ..labels import design_name, scenario_name, value_text
 from ..scoreboard import scoreboard
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
-from ..settings.limits import Frequency, limit_options, limits_of
+from ..settings.limits import Frequency, limit_options, limits_of, note_signs
 from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
 from ..store import Row
 from ..study import open_study
 from ..summaries import figures_line, print_dipoles, print_scoreboard, stale_note
 from ..tables import FIGURES, write_results
-from ..terminal import note, number
+from ..terminal import note
 
 GOALS = (
     *("dipoles", "error", "peak_sidelobe_db", "seconds"),
@@ -46,6 +46,7 @@ def main(arguments: list[str]) -> int:
         return print_help(__doc__, {"Settings:": OWN})
     settings = defaults(OWN) | read_arguments(arguments, OWN | LIMITS | DESIGN)
     store, limits = open_study(settings), limits_of(settings)
+    note_signs(limits)
     rows = _kept([record.row for record in store.records()], settings)
     if stale := stale_note([row["engine"] for row in rows]):
         note(f"note: {stale}")
@@ -103,8 +104,10 @@ def _describe(decision: Decision, settings: dict[str, Any]) -> None:
     print(f"{title}: {design_name(row)}, id={row['id']}")
     print(figures_line(row, [settings["by"], *(limit.measure for limit in limits)]))
     for limit in limits:
-        if limit.excess(row):
-            print(f"It misses {limit} with {number(row.get(limit.measure), '.6g')}.")
+        if limit.measure not in row:
+            print(f"It has no {limit.measure}.")
+        elif limit.excess(row):
+            print(f"It misses {limit} with {row[limit.measure]:.6g}.")
     if not row["meets_spacing"]:
         print(f"It breaks min_spacing={row['min_spacing']:g} with {row['smallest_spacing']:.4g}.")
     if row["message"]:

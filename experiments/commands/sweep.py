@@ -20,6 +20,7 @@ from sssta.job import engine_digest, versions
 from sssta.spec import DEFAULTS
 
 from .. import signals
+from ..cautions import cautions
 from ..files import remove_drafts, replacing
 from ..grid import Design, expand
 from ..labels import counted, design_name
@@ -108,15 +109,8 @@ def _missing(
             "note: some stored results came from other library versions or another kind of "
             "processor. recompute=all computes them again."
         )
-    for axes in sweep.grids:
-        idle = [key for key in ("theta_ml", "guard", "step") if axes[key] != [DEFAULTS[key]]]
-        if idle and any(axes["reference"]):
-            note(f"note: {', '.join(idle)} has no effect on a design with a reference file.")
-            break
-    if any(axes["max_dipoles"] != [None] for axes in sweep.grids) and any(
-        "max_dipoles" in d.settings and d.settings["method"] != "gridless" for d in designs
-    ):
-        note("note: max_dipoles binds gridless alone. The other methods may use more dipoles.")
+    for text in cautions(sweep, designs):
+        note(f"note: {text}")
     return missing
 
 

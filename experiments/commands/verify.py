@@ -10,6 +10,7 @@ Errors are standard deviations. Results go to <out>/<name>/verify/<id>, or to sa
 
 from dataclasses import replace
 from importlib.util import find_spec
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ from ..checking.figure import save_figure
 from ..faults import writing
 from ..labels import design_name
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
-from ..settings.limits import Frequency, limit_options
+from ..settings.limits import Frequency, limit_options, limits_of, note_signs
 from ..settings.options import DESIGN, PLACE, out_folder
 from ..settings.values import Option, Options, Text
 from ..store import array_of
@@ -36,6 +37,11 @@ from ..summaries import stale_note
 from ..terminal import note
 
 CHECKS = ("tolerances", "band", "coupling", "export")
+FILES = {  # and the checks that write them
+    "array.nec": frozenset({"export"}),
+    **dict.fromkeys(("refitted.csv", "refitted.nec"), frozenset({"coupling"})),
+    **dict.fromkeys(("patterns.png", "patterns.csv"), frozenset(CHECKS) - {"export"}),
+}
 INSTALL = (
     'The coupling check needs PyNEC: in sssta\'s folder, run pip install ".[nec]"; '
     "or pip install PyNEC."
@@ -86,6 +92,12 @@ def main(arguments: list[str]) -> int:
     folder = Path(settings["save"]).expanduser() if settings["save"] else folder
     with one_thread():
         bench, panels = Bench(spec, array), []
+        if settings["max.peak_sidelobe_db"] is not None and isnan(bench.ideal.peak_sidelobe_db):
+            raise InputError(
+                "max.peak_sidelobe_db cannot be checked: this pattern has no lobe outside its "
+                "beams. Use max.error."
+            )
+        note_signs(limits_of(settings))
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
         sections.ideal(title, bench)
@@ -100,6 +112,9 @@ def main(arguments: list[str]) -> int:
     if panels:
         save_figure(bench.angles, panels, folder)
         print(f"Patterns  {folder / 'patterns.png'}, {folder / 'patterns.csv'}")
+    old = [name for name, by in FILES.items() if not by & checks and (folder / name).exists()]
+    if old:
+        note(f"note: left from an earlier run, perhaps with other settings: {', '.join(old)}.")
     return 0
 
 
@@ -121,8 +136,9 @@ def _stored_design(settings: dict[str, Any], request: dict[str, Any]) -> _Source
     if not found:
         raise InputError(f"id={shown(start)} is not in {store.folder}. See its results.csv.")
     if len(found) > 1:
+        which = f" whose ids begin with {shown(start)}" if start else ""
         raise InputError(
-            f"{len(found):,} designs of {store.folder} match id={shown(start)}. "
+            f"{store.folder} holds {len(found):,} designs{which}. "
             "Give the id of one, as choose prints it."
         )
     row = found[0].row

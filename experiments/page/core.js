@@ -95,7 +95,7 @@ function axis(text, more) {
   return { title: { text, standoff: 6 }, gridcolor: "#e0e4ea", zeroline: false, automargin: true, ...more };
 }
 
-function draw(target, traces, layout) {
+function draw(target, traces, layout, options) {
   const common = {
     font: { family: "system-ui, sans-serif", size: 12, color: "#1c2430" },
     margin: { l: 60, r: 16, t: 24, b: 44 },
@@ -106,6 +106,7 @@ function draw(target, traces, layout) {
     displaylogo: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     toImageButtonOptions: { format: "svg" },
+    ...options,
   });
 }
 

@@ -3,6 +3,14 @@
 
 const MOST_MARKERS = 60; // on one line; more would only thicken it
 
+/** Of one method's rows, those over which `key` takes the same values with all else held. */
+function likeForLike(own, key) {
+  const others = data.swept.filter((other) => other !== key);
+  const series = [...grouped(own, (row) => settingsOf(row, others)).values()].filter((one) => one.length > 1);
+  const alike = grouped(series, (one) => String(one.map((row) => row[key]).sort(compare)));
+  return [...alike.values()].map((some) => some.flat()).sort((a, b) => b.length - a.length)[0] ?? [];
+}
+
 function showTrends() {
   const measure = $("measure").value;
   const chosen = rows.find((row) => row.scenario === state.scenario);
@@ -12,7 +20,9 @@ function showTrends() {
     const kept = rows.filter((row) => held.every((k) => k === key || row[k] === chosen[k]));
     const values = valuesOf(key);
     const numeric = values.every((value) => typeof value === "number");
-    const traces = [...grouped(kept, (row) => row.entrant)].map(([entrant, own]) => {
+    const all = [...grouped(kept, (row) => row.entrant)];
+    const fair = all.map(([entrant, own]) => [entrant, likeForLike(own, key)]).filter(([, own]) => own.length);
+    const traces = (fair.length ? fair : all).map(([entrant, own]) => {
       const groups = [...grouped(own, (row) => row[key])].sort((a, b) => compare(a[0], b[0]));
       const solved = groups.map(([, group]) => group.filter((row) => row.status === "ok"));
       const partly = (j) => solved[j].length < groups[j][1].length;
@@ -22,7 +32,7 @@ function showTrends() {
         y: solved.map((group) => median(group.map((row) => row[measure]).filter((v) => v != null))),
         text: groups.map(([, group], j) => `${solved[j].length} of ${group.length} solved`),
         hovertemplate: `${entrant}<br>${key}=%{x}: %{y:.4~g}, %{text}<extra></extra>`,
-        mode: "lines+markers",
+        mode: fair.length ? "lines+markers" : "markers",
         line: { color: data.colours[entrant], width: 1.5, dash: entrant.includes("(") ? "dash" : "solid" },
         marker: {
           size: groups.length > MOST_MARKERS ? 3 : 8,
@@ -36,6 +46,7 @@ function showTrends() {
     draw(panel, traces, {
       height: 280,
       showlegend: false,
+      title: { text: fair.length ? "" : "Never swept alone, so this is not its effect", font: { size: 12 }, x: 0.02 },
       xaxis: axis(title(key), ticks),
       yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : { rangemode: "tozero" }),
     });
@@ -90,13 +101,13 @@ function showMaps() {
       hoverongaps: false, showscale: false, colorscale: [[0, "#edf0f3"], [1, data.colours[entrant]]],
     };
     draw(panel, [cells, { ...crosses, mode: "markers", hoverinfo: "skip" }], {
-      height: up ? 220 : 130,
+      height: up ? 260 : 130,
       showlegend: false,
       margin: { l: 50, r: 8, t: 28, b: 40 },
       title: { text: entrant, font: { size: 13 } },
       xaxis: axis(title(across), ticks(xs)),
       yaxis: axis(title(up), ticks(ys)),
-    });
+    }, { displayModeBar: false });
   });
 }
 
@@ -120,5 +131,7 @@ function startTrends() {
     $("trend-legend").append(element("span", { className: "method" }, mark, entrant), " ");
   }
   showTrends();
-  showMaps();
+  // A lone method that always answers has nothing to win, and nowhere that it fails.
+  $("map").hidden = entrants.length === 1 && rows.every((row) => row.status === "ok");
+  if (!$("map").hidden) showMaps();
 }

@@ -9,9 +9,11 @@ from sssta.kinds import Number, refusal
 from sssta.text import number_text, plain
 
 from ..decision import Limit
+from ..terminal import note
 from .values import Option, Options
 
 _UNITS = {"beamwidth": "degrees", "mainlobe": "degrees", "seconds": "seconds"}
+_LEVELS = ("closest_sidelobe_db", "peak_sidelobe_db", "mask_level_db", "worst_polarisation_db")
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 
 
@@ -51,3 +53,9 @@ def limits_of(settings: dict[str, Any]) -> list[Limit]:
         for key, value in settings.items()
         if key.startswith(("max.", "min.")) and value is not None
     ]
+
+
+def note_signs(limits: Iterable[Limit]) -> None:
+    for limit in limits:
+        if limit.side == "max" and limit.measure in _LEVELS and limit.value > 0:
+            note(f"note: {limit} is above the main lobe. Did you mean {-limit.value:g}?")

@@ -39,7 +39,8 @@ class Bench:
         gain = self.target.gain(fitted(self.target, array))
         if abs(gain) <= SILENT * np.linalg.norm(array.weights):
             raise InputError(
-                "The array has no response in the main lobe. Check theta_ml, gamma and eta."
+                "The array has no response in the main lobe. "
+                "Check theta_ml, gamma, eta and the sign of the phases."
             )
         self.weights, self.axes = array.weights / gain, axes_of(array)
         self.angles = fine_angles(self.target, float(np.ptp(array.positions)))

@@ -77,10 +77,10 @@ def test_a_stepped_mask_is_sidelobes_and_not_beam(pattern):
     rows = [(t, 0 if v else -20 if abs(t) <= 30 else -40) for t, v in pencil_rows()]
     spec = sssta.Spec(reference=pattern(rows, "theta,value_db"), gamma=0)
     array = sssta.design(spec, "ula")
-    highest = level_db(array, np.r_[-900:-99, 100:901] / 10).max()
+    highest = level_db(array, np.r_[-900:-99, 100:901] / 10, 0).max()
     measures = sssta.evaluate(spec, array)
     assert measures.mask_level_db == pytest.approx(highest, abs=0.05)
-    levels = level_db(array, np.arange(-900, 901) / 10)
+    levels = level_db(array, np.arange(-900, 901) / 10, 0)
     *_, sidelobe, _ = np.sort(levels[find_peaks(levels)[0]])
     assert measures.peak_sidelobe_db == pytest.approx(sidelobe, abs=0.05)
     assert sidelobe > -30
@@ -90,9 +90,9 @@ def test_a_long_skirt_is_beam(pattern):
     rows = [(t, -0.5 * t if 0 <= t <= 50 else -99) for t in [*range(-90, -9), *range(51), 70, 90]]
     spec = sssta.Spec(reference=pattern(rows, "theta,value_db"), gamma=0)
     array = sssta.design(spec, "ula")
-    highest = level_db(array, np.r_[-900:-99, 700:901] / 10).max()
+    highest = level_db(array, np.r_[-900:-99, 700:901] / 10, 0).max()
     assert sssta.evaluate(spec, array).mask_level_db == pytest.approx(highest, abs=0.05)
-    assert highest < level_db(array, [45]) - 6
+    assert highest < level_db(array, [45], 0) - 6
 
 
 def test_a_polarisation_is_rejected_in_the_main_lobe(pattern):

@@ -59,6 +59,13 @@ def test_from_the_table_to_a_design(page, report, paper):
     assert page.locator("h2").all_inner_texts()[:2] == ["Verdict", "Method scoreboard"]
     expect(page.locator("#trend-charts .js-plotly-plot")).to_have_count(5)
     expect(page.locator("#maps .js-plotly-plot")).to_have_count(7)
+    charts = page.evaluate(
+        "[...document.getElementById('trend-charts').children]"
+        ".map((chart) => [chart.layout.xaxis.title.text, chart.data])"
+    )
+    by_m = next(line for line in dict(charts)["M"] if line["name"] == "airms")
+    assert by_m["y"][1:] == pytest.approx([0.48, 0.46, 0.45], abs=0.005)  # broadside alone
+    assert {line["mode"] for line in dict(charts)["eta (°)"]} == {"markers"}
     page.select_option("#measure", "seconds")
     page.select_option("#map-y", "")
     page.check("#held")

@@ -55,6 +55,13 @@ def test_the_terminal_shows_the_paper_beside_ours_and_no_chatter(paper_run):
         if x.split()[:6] == ["0", "45", "100", "0.5", "301", "ula"]
     )
     assert (line.split()[7], line.split()[9], line.split()[11]) == ("21", "0.64", "-26.83")
+    marked = {x.split()[-1] for x in paper_run.out.splitlines() if " !" in x} - {"no_solution."}
+    assert marked == {
+        row["id"][:6]
+        for row in oracle.read_csv(paper_run.study / "results.csv")
+        if row["method"] in ("cs_imdsm", "airms", "gridless")
+        and float(row["residual"] or 0) > float(row["alpha"])
+    }
     assert "-m experiments.ui name=paper" in paper_run.out
     assert all(line.startswith(("Designs ", "Waiting ")) for line in paper_run.err.splitlines())
 

@@ -58,7 +58,7 @@ def test_ids_are_pinned(tmp_path):
     ]
     assert list(DEFAULTS.values())[:25] == [
         *(0, 45, 100, 0.5, 301, 10, 0.8, 10, 1, None, "native", "improved", "least_squares"),
-        *("copolar", None, 0, 10, -6, 1e-3, 10, 240, 1, None, "fixed", 1e-6),
+        *("copolar", None, 0, 10, -6, 1e-3, 10, 240, 1, None, "fixed", None),
     ]
 
 
@@ -243,3 +243,10 @@ def test_help_and_a_dry_run_load_nothing_heavy_and_write_nothing(tmp_path):
     assert "numpy" in loaded
     assert not loaded & {"ray", "mlflow", "cvxpy", "numba", "scipy.linalg"}
     assert not list(tmp_path.iterdir())
+
+
+def test_a_pattern_that_could_be_read_two_ways_is_spelled_out(tmp_path):
+    (tmp_path / "p.csv").write_text("theta,value_db\n-20,-20\n0,0\n5,0\n20,-20\n")
+    told = run("sweep", "reference=p.csv", "dry_run=true", cwd=tmp_path).err
+    assert "counts as beam at 0 to 5 degrees, and its other rows as sidelobes" in told
+    assert run("sweep", "reference=none", "dry_run=true", cwd=tmp_path).err == ""

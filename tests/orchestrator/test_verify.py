@@ -81,6 +81,24 @@ def test_a_users_own_table_at_any_scale(tmp_path):
     assert "peaks at 30.0 degrees, not at -30" in mirrored.err
 
 
+def test_what_could_mislead_is_named(tmp_path):
+    rows = "".join(f"{62.5 * n},x,0,0\n" for n in range(3))
+    (tmp_path / "mm.csv").write_text("position,orientation,amplitude_db,phase_deg\n" + rows)
+    (tmp_path / "refitted.nec").write_text("old")
+    options = "checks=export", "save=.", "max.peak_sidelobe_db=20"
+    notes = run("verify", "array=mm.csv", *options, cwd=tmp_path).err
+    assert "Are the positions in wavelengths?" in notes
+    assert "Did you mean -20?" in notes
+    assert "other settings: refitted.nec." in notes
+    assert (tmp_path / "refitted.nec").read_text() == "old"
+
+
+def test_there_is_no_yield_for_a_sidelobe_that_does_not_exist(tmp_path):
+    (tmp_path / "one.csv").write_text("position,orientation,amplitude_db,phase_deg\n0,y,0,0\n")
+    refused = run("verify", "array=one.csv", "max.peak_sidelobe_db=-9", cwd=tmp_path, status=2)
+    assert "no lobe outside its beams" in refused.err
+
+
 def test_without_pynec_it_says_how_to_install_it(paper_run, tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules['PyNEC'] = None")
     env = {"PYTHONPATH": str(tmp_path)}
