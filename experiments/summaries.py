@@ -54,7 +54,7 @@ def print_designs(rows: Sequence[Row], beside_paper: bool) -> None:
     ]
     print_table([*keys, "method", *(title for title, *_ in columns), "id"], lines, ["method", "id"])
     print("SLL: sidelobe level." + " WNG: white-noise gain." * (not beside_paper), end="")
-    print(" !: residual above alpha." * any(map(_misses_alpha, rows)), end="")
+    print(" !: aims at alpha, and misses." * any(map(_misses_alpha, rows)), end="")
     print(" *: breaks min_spacing." * any(r.get("meets_spacing") is False for r in rows), end="")
     print(" none: no_solution." * any(row["status"] == "no_solution" for row in rows))
 

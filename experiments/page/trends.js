@@ -32,7 +32,7 @@ function showTrends() {
         y: solved.map((group) => median(group.map((row) => row[measure]).filter((v) => v != null))),
         text: groups.map(([, group], j) => `${solved[j].length} of ${group.length} solved`),
         hovertemplate: `${entrant}<br>${key}=%{x}: %{y:.4~g}, %{text}<extra></extra>`,
-        mode: fair.length ? "lines+markers" : "markers",
+        mode: fair.length && typeof values[0] === "number" ? "lines+markers" : "markers",
         line: { color: data.colours[entrant], width: 1.5, dash: entrant.includes("(") ? "dash" : "solid" },
         marker: {
           size: groups.length > MOST_MARKERS ? 3 : 8,
@@ -74,7 +74,8 @@ function showMaps() {
     const every = Math.ceil(values.length / 8);
     const tickvals = values.map((_, i) => i).filter((i) => i % every === 0);
     const range = [-0.5, values.length - 0.5];
-    return { tickvals, ticktext: tickvals.map((i) => String(values[i])), range, showgrid: false };
+    const ticktext = tickvals.map((i) => String(values[i]));
+    return { tickvals, ticktext, range, showgrid: false, ticklabeloverflow: "allow" };
   };
   const byEntrant = [...grouped(rows, (row) => row.entrant)];
   panels($("maps"), byEntrant.length).forEach((panel, i) => {
@@ -103,7 +104,7 @@ function showMaps() {
     draw(panel, [cells, { ...crosses, mode: "markers", hoverinfo: "skip" }], {
       height: up ? 260 : 130,
       showlegend: false,
-      margin: { l: 50, r: 8, t: 28, b: 40 },
+      margin: { l: 50, r: typeof xs[0] === "number" ? 8 : 60, t: 28, b: 40 },
       title: { text: entrant, font: { size: 13 } },
       xaxis: axis(title(across), ticks(xs)),
       yaxis: axis(title(up), ticks(ys)),
