@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sssta import Array, InputError, Spec
-from sssta.reference import Reference, parse_reference
+from sssta.files.patterns import parse_reference
+from sssta.reference import Reference
 from sssta.spec import DEFAULTS
 
 from .faults import writing

@@ -7,7 +7,7 @@ from typing import Any
 
 from sssta.job import engine_digest
 from sssta.methods import settings_read
-from sssta.model import LIGHT_SPEED
+from sssta.physics.model import LIGHT_SPEED
 from sssta.spec import DEFAULTS, SCENARIO
 
 from .labels import counted, entrant, value_text, varying

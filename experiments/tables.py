@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any, TextIO
 
 from sssta import Measures
-from sssta.array_csv import COLUMNS as DIPOLE_COLUMNS
+from sssta.files.dipoles import COLUMNS as DIPOLE_COLUMNS
 from sssta.spec import DEFAULTS
 
 from .faults import writing

@@ -4,12 +4,12 @@ Public are the names below. The other modules may change between releases.
 """
 
 from . import plot
-from .array import Array, response
-from .array_csv import load_array, save_array
+from .array import Array
 from .errors import InputError, NoSolution
+from .files.dipoles import load_array, save_array
+from .measures.scorer import Measures, evaluate, response
 from .methods import METHODS, design
 from .methods.gridless import refine
-from .metrics import Measures, evaluate
 from .solvers.l1 import L1Solution, solve_l1
 from .spec import Spec
 

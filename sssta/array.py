@@ -1,4 +1,4 @@
-"""An array of dipoles, and its response."""
+"""An array of dipoles."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._types import Complexes, Indices, Reals
 from .errors import InputError
-from .model import AXES, axis_sums, received
-from .spec import SPACING_TOLERANCE, Spec
+from .physics.model import AXES, axis_sums
 
+# Grid points are sums of inexact fractions: 24 steps of 1/30 must count as 0.8.
+SPACING_TOLERANCE = 1e-9
 MAX_EXTENT = 10_000.0  # wavelengths from the origin; the measures' grid grows with the length
 
 
@@ -75,12 +76,3 @@ def sums_of(array: Array, angles: Reals) -> Complexes:
 
 def keeps_spacing(positions: Reals, min_spacing: float) -> bool:
     return bool(np.all(np.diff(positions) >= min_spacing - SPACING_TOLERANCE))
-
-
-def response(spec: Spec, array: Array, angles: ArrayLike) -> Complexes:
-    """The complex response at signed `angles` in degrees, to the polarisation of `spec`."""
-    at = np.asarray(angles, dtype=float)
-    if not np.all(abs(at) <= 90):
-        raise InputError("angles must be from -90 to 90 degrees.")
-    flat = at.ravel()
-    return received(flat, sums_of(array, flat), spec.gamma, spec.eta).reshape(at.shape)

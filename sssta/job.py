@@ -10,14 +10,14 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from .array_csv import dipole_rows
 from .errors import NoSolution
+from .files.dipoles import dipole_rows
+from .measures.scorer import evaluate
 from .methods import TABLE, design
 from .methods.gridless import load_kernel
-from .metrics import evaluate
+from .runtime.threads import one_thread
 from .solvers.l1 import TALLY, solve_l1
 from .spec import Spec
-from .threads import one_thread
 
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
 

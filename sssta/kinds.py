@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from .errors import InputError, shown, suggestion
-from .reference import Reference, read_reference
-from .text import keyword
+from .files.patterns import read_reference
+from .files.text import keyword
+from .reference import Reference
 
 
 class Kind(Protocol):

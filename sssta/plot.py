@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import model
 from .array import Array, sums_of
 from .errors import InputError
-from .metrics import fitted
-from .pattern import fine_angles
+from .measures.lobes import fine_angles
+from .measures.scorer import fitted
+from .physics import model
 from .spec import Spec
 from .target import target_of
 

@@ -1,35 +1,9 @@
-"""The user's own pattern, read from a CSV file."""
+"""The user's own pattern. It is part of a pickled `Spec`, so it stays in this module."""
 
 import hashlib
-import os
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
-
-from .errors import InputError
-from .table import Table, parse_table
-from .text import keyword, read_bytes
-
-MAX_BYTES = 4 * 2**20
-MAX_ROWS = 20_000
-MAX_WEIGHT = 1e6
-_UNITS = {
-    "theta": "degrees",
-    "value": "",
-    "value_db": "dB",
-    "phase": "degrees",
-    "weight": "",
-    "gamma": "degrees",
-    "eta": "degrees",
-}
-_RANGES = {
-    "theta": (-90, 90),
-    "value_db": (-1e4, 300),
-    "weight": (0, MAX_WEIGHT),
-    "gamma": (0, 90),
-    "eta": (-360, 360),
-}
 
 
 class Row(NamedTuple):
@@ -55,67 +29,3 @@ class Reference:
     def digest(self) -> str:
         """Follows what the file says, not how it was saved."""
         return hashlib.sha256(repr([tuple(row) for row in self.rows]).encode()).hexdigest()[:16]
-
-
-def read_reference(path: str | os.PathLike[str]) -> Reference:
-    return parse_reference(read_bytes(path, MAX_BYTES), str(path))
-
-
-def parse_reference(content: bytes, source: str) -> Reference:
-    table = parse_table(content, source, key="theta", units=_UNITS)
-    if ("value" in table.columns) == ("value_db" in table.columns):
-        raise InputError(f"{source}: the header needs either value or value_db, and not both.")
-    if len(table.rows) > MAX_ROWS:
-        raise InputError(f"{source}: {len(table.rows)} rows are over the limit of {MAX_ROWS}.")
-    rows: list[Row] = []
-    seen: dict[tuple[float, float | None, float | None], int] = {}
-    for number, cells in table.rows:
-        row = _row(table, number, cells)
-        first = seen.setdefault((row.theta, row.gamma, row.eta), number)
-        if first != number:
-            raise table.error(
-                number, f"theta={row.theta:g} is also in row {first}, in the same polarisation."
-            )
-        if row.weight > 0:
-            rows.append(row)
-    highest = max((row.value for row in rows), default=0.0)
-    if highest == 0:
-        raise InputError(f"{source}: no row asks for a response above zero.")
-    scaled = [row._replace(value=_rounded(row.value / highest)) for row in rows]
-    scaled.sort(key=lambda row: (row.theta, str(row.gamma), str(row.eta)))
-    return Reference(tuple(scaled), Path(source).name, content)
-
-
-def _rounded(value: float) -> float:
-    """To 12 digits, so that the last bit of a power of ten cannot change a design's id."""
-    return float(f"{value:.12g}")
-
-
-def _row(table: Table, number: int, cells: dict[str, str]) -> Row:
-    def cell(column: str) -> float:
-        value = table.number(number, cells, column) + 0.0  # no negative zero
-        low, high = _RANGES.get(column, (value, value))
-        if not low <= value <= high:
-            raise table.error(number, f"{column}={value:g} must be from {low:g} to {high:g}.")
-        return value
-
-    if "value" in cells:
-        value = cell("value")
-        if value < 0:
-            raise table.error(
-                number,
-                f"value={value:g} is negative. For decibels name the column value_db; "
-                "for a change of sign use phase=180.",
-            )
-    elif keyword(cells["value_db"]) in ("_inf", "_infinity", "_∞"):  # the minus reads as "_"
-        value = 0.0
-    else:
-        value = 10 ** (cell("value_db") / 20)
-    return Row(
-        theta=cell("theta"),
-        value=value,
-        phase=cell("phase") % 360 if cells.get("phase") else 0.0,
-        weight=cell("weight") if cells.get("weight") else 1.0,
-        gamma=cell("gamma") if cells.get("gamma") else None,
-        eta=cell("eta") if cells.get("eta") else None,
-    )

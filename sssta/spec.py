@@ -9,8 +9,6 @@ from .errors import InputError
 from .kinds import Choice, Kind, Number, PatternFile
 from .reference import Reference
 
-# Grid points are sums of inexact fractions: 24 steps of 1/30 must count as 0.8.
-SPACING_TOLERANCE = 1e-9
 # Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
 MAX_ENTRIES = 2**26
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._types import Complexes, Flags, Indices, Reals
-from .model import Columns, delays, polarisation, side
+from .physics.model import Columns, delays, polarisation, side
 from .reference import Reference
 from .spec import Spec
 

@@ -10,7 +10,7 @@ from sssta.checks import tolerance
 from sssta.checks.coupling import embedded_columns, refitted
 from sssta.checks.outcome import Bench, Outcome
 from sssta.checks.wires import PORT_OHMS, Wires, deck
-from sssta.model import decibels
+from sssta.physics.model import decibels
 
 from ..decision import Limit
 from ..faults import writing

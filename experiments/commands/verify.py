@@ -20,8 +20,8 @@ from sssta.checks.outcome import Bench
 from sssta.checks.wires import Wires
 from sssta.errors import shown
 from sssta.kinds import Choice, Number
+from sssta.runtime.threads import one_thread
 from sssta.spec import SCENARIO
-from sssta.threads import one_thread
 
 from ..checking import sections
 from ..checking.figure import save_figure

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from sssta.files.text import number_text, plain
 from sssta.kinds import Number, refusal
-from sssta.text import number_text, plain
 
 from ..decision import Limit
 from ..terminal import note

@@ -12,8 +12,8 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from sssta import InputError
 from sssta.errors import shown
+from sssta.files.text import keyword, plain
 from sssta.kinds import Number
-from sssta.text import keyword, plain
 
 from .options import DESIGN, SWEEP
 from .values import DECIMAL_COMMA, MAX_DESIGNS, Option, Text, known_key, parse

@@ -9,8 +9,8 @@ from typing import Any
 
 from sssta import InputError
 from sssta.errors import shown, suggestion
+from sssta.files.text import keyword, number_text, plain
 from sssta.kinds import Choice, Kind, Number, PatternFile, refusal
-from sssta.text import keyword, number_text, plain
 
 MAX_DESIGNS = 100_000
 _NONE = ("none", "null", "~")

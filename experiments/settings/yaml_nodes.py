@@ -7,7 +7,7 @@ import yaml
 
 from sssta import InputError
 from sssta.errors import shown
-from sssta.text import decode, read_bytes
+from sssta.files.text import decode, read_bytes
 
 MAX_BYTES = 2**20
 MAX_ALIASES = 1000

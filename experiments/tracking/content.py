@@ -7,7 +7,7 @@ import numpy as np
 
 from sssta import Spec
 from sssta.array import sums_of
-from sssta.model import decibels, received
+from sssta.physics.model import decibels, received
 from sssta.target import target_of
 
 from ..labels import short_name

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from .._types import Complexes, Reals
 from ..array import Array
 from ..errors import InputError
-from ..minimax import minimax
-from ..model import LIGHT_SPEED, Columns, cosd, delays, side, sind
-from ..redesign import least_squares, weight_bound
+from ..physics.model import LIGHT_SPEED, Columns, cosd, delays, side, sind
+from ..weights.least_squares import least_squares, weight_bound
+from ..weights.minimax import minimax
 from .outcome import Bench
 from .wires import PORT_OHMS, Wires
 

@@ -7,9 +7,9 @@ import numpy as np
 from .._types import Complexes, Reals
 from ..array import Array, axes_of
 from ..errors import InputError
-from ..metrics import fitted, highest_db
-from ..model import Columns, decibels, steering
-from ..pattern import Lobes, fine_angles
+from ..measures.lobes import Lobes, fine_angles
+from ..measures.scorer import fitted, highest_db
+from ..physics.model import Columns, decibels, steering
 from ..spec import Spec
 from ..target import target_of
 

@@ -7,8 +7,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .._types import Complexes, Reals
-from ..model import Columns, cosd, decibels, delays, polarisation, steering
-from ..pattern import held_down
+from ..measures.lobes import held_down
+from ..physics.model import Columns, cosd, decibels, delays, polarisation, steering
 from .outcome import Bench, Outcome
 
 CURVES = 1000  # trials whose whole patterns are kept, for the percentiles of the pattern

@@ -12,7 +12,7 @@ import numpy as np
 from .._types import Complexes, Reals
 from ..array import Array, axes_of
 from ..errors import InputError
-from ..model import LIGHT_SPEED
+from ..physics.model import LIGHT_SPEED
 
 PORT_OHMS = 50.0
 LONGEST_SEGMENT = 0.05  # wavelengths

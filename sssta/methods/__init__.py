@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ..array import Array
 from ..kinds import Choice
+from ..runtime.threads import one_thread
 from ..spec import SCENARIO, Spec
 from ..target import Target, target_of
-from ..threads import one_thread
 from . import airms, gridless, imdsm, sparse, ula
 from .layout import Layout, finish
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._types import Complexes, Flags
+from ..array import SPACING_TOLERANCE
 from ..errors import NoSolution
-from ..solvers.reweighted import active
-from ..spec import SPACING_TOLERANCE, Spec
+from ..solvers.l1.reweighted import active
+from ..spec import Spec
 from ..target import Target
 from .layout import Layout
 from .sparse import reweighted_weights, sites

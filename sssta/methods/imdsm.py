@@ -12,11 +12,12 @@ import numpy as np
 import scipy
 
 from .._types import Complexes, Reals
+from ..array import SPACING_TOLERANCE
 from ..errors import NoSolution
 from ..solvers.columns import Columns
 from ..solvers.l1 import project_out
-from ..solvers.reweighted import active
-from ..spec import SPACING_TOLERANCE, Spec
+from ..solvers.l1.reweighted import active
+from ..spec import Spec
 from ..target import Target
 from .layout import Layout, standing
 from .sparse import emphasis, l1_weights, multi_task_weights, single_task_weights, sites

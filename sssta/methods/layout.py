@@ -7,12 +7,12 @@ import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..array import Array
-from ..metrics import residual_of
-from ..minimax import minimax
-from ..model import AXES, steering
-from ..redesign import least_squares, weight_bound
+from ..measures.scorer import residual_of
+from ..physics.model import AXES, steering
 from ..spec import Spec
 from ..target import Target
+from ..weights.least_squares import least_squares, weight_bound
+from ..weights.minimax import minimax
 
 DEAF = 1e-3  # of the best orientation's response
 AT_BOUND = 1e-4  # share by which weights may differ from their bound, and count as held to it

@@ -14,12 +14,12 @@ from ..errors import NoSolution
 from ..reference import Reference
 from ..solvers import bayes, l1
 from ..solvers.columns import Columns, GridColumns
-from ..solvers.reweighted import active, reweighted
+from ..solvers.l1.reweighted import active, reweighted
 from ..spec import Spec
 from ..target import Target
 from .layout import Layout
 
-# Weights that must cancel a hundredfold to meet alpha could not be built (see l1_problem.Problem).
+# Weights that must cancel a hundredfold to meet alpha could not be built (see l1.problem.Problem).
 WEIGHT_LIMIT = 100.0
 DOUBLINGS = 60  # enough for the heaviest row weight that a pattern file may hold
 

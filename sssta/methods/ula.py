@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..metrics import half_wave_count
+from ..measures.scorer import half_wave_count
 from ..spec import Spec
 from ..target import Target
 from .layout import Layout, standing

@@ -4,7 +4,10 @@ import pytest
 from scipy.optimize import nnls
 
 import sssta
-from sssta.solvers import l1, l1_interior, l1_newton, nonnegative
+from sssta.solvers import l1
+from sssta.solvers.l1 import interior as l1_interior
+from sssta.solvers.l1 import newton as l1_newton
+from sssta.solvers.l1 import nonnegative
 from tests import oracle
 
 OPTIMA = [

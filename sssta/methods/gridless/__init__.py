@@ -10,12 +10,12 @@ from functools import cache
 
 import numpy as np
 
-from ...array import Array, axes_of, keeps_spacing
+from ...array import SPACING_TOLERANCE, Array, axes_of, keeps_spacing
 from ...errors import InputError
-from ...metrics import fitted, half_wave_count, residual_of
-from ...spec import SPACING_TOLERANCE, Spec
+from ...measures.scorer import fitted, half_wave_count, residual_of
+from ...runtime.threads import one_thread
+from ...spec import Spec
 from ...target import Target, target_of
-from ...threads import one_thread
 from ..layout import Layout, finish, standing
 
 WORTH_A_DIPOLE = 1e-4  # share of the squared error that one more dipole must take off

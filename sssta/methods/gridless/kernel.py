@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Complexes, Indices, Reals
-from ...compiled import compiled
+from ...runtime.compiled import compiled
 
 CELLS = 32  # to a wavelength, in the tables
 TERMS = 8  # of the Taylor series about each cell's centre: good to 2e-13

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import factorial
 
-from ...model import delays, sind
-from ...redesign import weight_bound
+from ...physics.model import delays, sind
 from ...spec import Spec
 from ...target import Target
+from ...weights.least_squares import weight_bound
 from .kernel import CELLS, TERMS, Landscape
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._types import Reals
-from ...metrics import half_wave_count
+from ...measures.scorer import half_wave_count
 from ...spec import Spec
 from ...target import Target
 from . import moves

@@ -6,8 +6,8 @@ answer, and updates one Cholesky factor L of H on the positive set.
 
 import numpy as np
 
-from .._types import Indices, Reals
-from ..compiled import compiled
+from ..._types import Indices, Reals
+from ...runtime.compiled import compiled
 
 PIVOTS = 6  # for each unknown; beyond that, rounding has made a cycle
 FLAT = 1e-15  # of the largest |q|: a smaller slope is rounding

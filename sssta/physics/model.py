@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._types import Complexes, Indices, Reals
+from .._types import Complexes, Indices, Reals
 
 AXES = ("x", "y", "z")
 LIGHT_SPEED = 299_792_458.0  # metres a second

@@ -7,12 +7,12 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from .._types import Complexes, Reals
-from ..errors import InputError, NoSolution
-from ..kinds import Choice, Number
-from ..threads import one_thread
-from . import l1_cvxpy, l1_interior, l1_newton
-from .l1_problem import ROUNDING, Answer, Problem
+from ..._types import Complexes, Reals
+from ...errors import InputError, NoSolution
+from ...kinds import Choice, Number
+from ...runtime.threads import one_thread
+from . import cone, interior, newton
+from .problem import ROUNDING, Answer, Problem
 
 SOLVERS = Choice(("native", "cvxpy"))
 WEIGHT_LIMIT = 1e6  # see Problem; beyond it, rounding error spoils the certificate
@@ -125,7 +125,7 @@ def project_out(columns: Complexes, S: Complexes, p: Complexes) -> tuple[Complex
 
 def _answer(problem: Problem, solver: str, length: float) -> tuple[Answer, str]:
     TALLY["solves"] += 1
-    quick = l1_newton.solve(problem) if solver == "native" else None
+    quick = newton.solve(problem) if solver == "native" else None
     # Modest weights that meet alpha prove the problem feasible, with no need for the range.
     if not (quick and problem.size(quick.weights) <= problem.weight_limit):
         least = problem.least_residual()
@@ -138,7 +138,7 @@ def _answer(problem: Problem, solver: str, length: float) -> tuple[Answer, str]:
             return answer, "native"
         TALLY["fallbacks"] += 1
         found.append((answer, "native"))
-    found.append((l1_cvxpy.solve(problem), "cvxpy"))
+    found.append((cone.solve(problem), "cvxpy"))
     usable = [(answer, by) for answer, by in found if answer and answer.gap <= USABLE]
     if not usable:
         raise NoSolution(
@@ -150,11 +150,11 @@ def _answer(problem: Problem, solver: str, length: float) -> tuple[Answer, str]:
 
 def _interior(problem: Problem) -> Answer | None:
     """The interior point answer, with exact zeros if Newton steps from it can be certified."""
-    rough = l1_interior.solve(problem)
+    rough = interior.solve(problem)
     if rough is None:
         return None
     size = abs(rough.weights) * problem.norms
-    finished = l1_newton.solve(problem, np.where(size > IN_USE * size.max(), rough.weights, 0))
+    finished = newton.solve(problem, np.where(size > IN_USE * size.max(), rough.weights, 0))
     if finished:
         # Where columns cancel, Newton's residual is a poor dual point: use the better bound.
         bound = (1 - rough.gap) * (problem.costs @ abs(rough.weights))

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ._types import Complexes, Reals
-from .model import Columns
-from .pattern import fine_angles, held_down, within
-from .solvers.conic import run
-from .spec import Spec
-from .target import Target, orthogonal
+from .._types import Complexes, Reals
+from ..measures.lobes import fine_angles, held_down, within
+from ..physics.model import Columns
+from ..solvers.conic import run
+from ..spec import Spec
+from ..target import Target, orthogonal
 
 TOLERANCE = 1e-9
 SETTLED = 1e-3  # a peak may stand this share (0.01 dB) above the level that was solved for

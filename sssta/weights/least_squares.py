@@ -8,9 +8,9 @@ bound, and only where it binds: ordinary arrays get the paper's weights exactly.
 
 import numpy as np
 
-from ._types import Complexes
-from .errors import NoSolution
-from .spec import Spec
+from .._types import Complexes
+from ..errors import NoSolution
+from ..spec import Spec
 
 LEAST_RIDGE = 1e-20  # of the largest squared singular value; settles exactly dependent columns
 INSIDE = 1 - 1e-9  # keeps the weights on the right side of their bound in spite of rounding

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from .._types import Complexes, Indices, Reals
-from .l1_problem import ROUNDING, Answer, Problem
+from ..._types import Complexes, Indices, Reals
+from .problem import ROUNDING, Answer, Problem
 
 MAX_ITERATIONS = 80
 GOAL = 1e-9  # relative gap

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .array import Array
-from .errors import InputError, shown
-from .model import AXES, decibels
+from ..array import Array
+from ..errors import InputError, shown
+from ..physics.model import AXES, decibels
 from .table import Table, parse_table
 from .text import read_bytes
 

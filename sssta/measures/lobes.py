@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._types import Flags, Reals
-from .target import ANGLE_TOLERANCE, Target
+from .._types import Flags, Reals
+from ..target import ANGLE_TOLERANCE, Target
 
 # Samples in a degree, for each wavelength of the array's length. A lobe is about 57 / length
 # degrees wide, so a peak is missed by under 0.01 dB.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from .._types import Complexes, Reals
+from ..._types import Complexes, Reals
 
 RANK_CUT = 1e-13  # of the largest singular value: what lies below is rounding error
 OVERSHOOT = 1e-7  # share of alpha by which a residual may exceed it

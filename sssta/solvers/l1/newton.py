@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from .._types import Complexes, Indices, Reals
-from .l1_problem import Answer, Problem
+from ..._types import Complexes, Indices, Reals
+from .problem import Answer, Problem
 
 MAX_ITERATIONS = 50  # most solves take 5 to 20
 FINISHING_ITERATIONS = 12  # from a start that is already near the optimum

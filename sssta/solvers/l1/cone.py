@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .conic import run
-from .l1_problem import Answer, Problem
+from ..conic import run
+from .problem import Answer, Problem
 
 # AIRMS picks between dipoles that nearly tie, which Clarabel's default of 1e-8 leaves mixed.
 TOLERANCE = 1e-11

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._types import Complexes, Flags, Reals
+from ..._types import Complexes, Flags, Reals
 
 # Where every weight is small (alpha near |p|, or a long array), epsilon would leave none active.
 ACTIVE_SHARE = 0.05

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from .errors import InputError, shown, suggestion
+from ..errors import InputError, shown, suggestion
 from .text import decode, keyword, number_text, plain
 
 _SEPARATORS = ",;\t|"

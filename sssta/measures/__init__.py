@@ -1,0 +1,1 @@
+"""The one scorer, for the methods, the checks and the views."""

@@ -1,0 +1,1 @@
+"""The one forward model: the field of given elements toward given directions."""

@@ -1,0 +1,1 @@
+"""How the numerical code runs: compiled, and on one thread."""

@@ -1,0 +1,1 @@
+"""Weights for dipoles whose positions and orientations are fixed."""
