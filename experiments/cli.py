@@ -6,8 +6,8 @@ import sqlite3
 import sys
 from importlib import import_module
 
-from . import signals
-from .faults import Fault
+from .system import signals
+from .system.faults import Fault
 
 COMMANDS = {
     "sweep": "design arrays over a grid of settings",

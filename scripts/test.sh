@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Set up .venv if need be, then run the linter, the type checker and the tests.
+# Set up .venv if need be, then run the linters, the type checker and the tests.
 # Arguments go to pytest.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh" dev
 cd "$root"
 "$python" -m ruff check .
 "$python" -m ruff format --check --quiet .
+"$root/.venv/bin/lint-imports" --no-cache
 "$python" -m mypy
 "$python" -m pytest "$@"

@@ -52,7 +52,7 @@ def read_csv(path):
 
 
 def published(method=None):
-    rows = read_csv(ROOT / "experiments" / "published.csv")
+    rows = read_csv(ROOT / "experiments/analysis/published.csv")
     return [row for row in rows if method in (None, row["method"])]
 
 

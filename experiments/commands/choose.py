@@ -15,18 +15,18 @@ from sssta import InputError
 from sssta.kinds import Choice
 from sssta.reference import Reference
 
-from ..decision import Decision, by_scenario, decide
-from ..labels import design_name, scenario_name, value_text
-from ..scoreboard import scoreboard
+from ..analysis.decision import Decision, by_scenario, decide
+from ..analysis.labels import design_name, scenario_name, stale_note, value_text
+from ..analysis.scoreboard import scoreboard
+from ..console.summaries import figures_line, print_dipoles, print_scoreboard
+from ..console.terminal import note, notes
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
-from ..settings.limits import Frequency, limit_options, limits_of, note_signs
+from ..settings.limits import Frequency, doubtful_signs, limit_options, limits_of
 from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
-from ..store import Row
-from ..study import open_study
-from ..summaries import figures_line, print_dipoles, print_scoreboard, stale_note
-from ..tables import FIGURES, write_results
-from ..terminal import note
+from ..study.csv_views import FIGURES, write_results
+from ..study.folder import open_study
+from ..study.store import Row
 
 GOALS = (
     *("dipoles", "error", "peak_sidelobe_db", "seconds"),
@@ -46,7 +46,7 @@ def main(arguments: list[str]) -> int:
         return print_help(__doc__, {"Settings:": OWN})
     settings = defaults(OWN) | read_arguments(arguments, OWN | LIMITS | DESIGN)
     store, limits = open_study(settings), limits_of(settings)
-    note_signs(limits)
+    notes(doubtful_signs(limits))
     rows = _kept([record.row for record in store.records()], settings)
     if stale := stale_note([row["engine"] for row in rows]):
         note(f"note: {stale}")

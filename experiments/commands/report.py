@@ -6,8 +6,8 @@ python -m experiments.report name=scan
 from ..page.build import write_report
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.options import PLACE
-from ..study import open_study
-from ..tables import write_tables
+from ..study.csv_views import write_tables
+from ..study.folder import open_study
 
 
 def main(arguments: list[str]) -> int:

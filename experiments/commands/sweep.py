@@ -19,21 +19,21 @@ from typing import Any
 from sssta.job import engine_digest, versions
 from sssta.spec import DEFAULTS
 
-from .. import signals
-from ..cautions import cautions
-from ..files import remove_drafts, replacing
-from ..grid import Design, expand
-from ..labels import counted, design_name
-from ..runner import Runner, cost
+from ..analysis.labels import counted, design_name, stale_note, tally
+from ..cluster.runner import Runner, cost
+from ..console.summaries import print_designs, print_scoreboard
+from ..console.terminal import command, note, notes
 from ..settings.arguments import print_help, wants_help
 from ..settings.compose import Sweep, compose_sweep, packaged
+from ..settings.grid import Design, expand
+from ..settings.notes import sweep_notes
 from ..settings.options import DESIGN, RUN, out_folder, without_password
-from ..settings.record import resolved_text
-from ..store import FILE, SETTLED, Result, State, Store, copy_name
-from ..study import held
-from ..summaries import print_designs, print_scoreboard, stale_note, tally
-from ..tables import write_tables
-from ..terminal import command, note
+from ..settings.record import copy_name, resolved_text
+from ..study.csv_views import write_tables
+from ..study.folder import held
+from ..study.store import FILE, SETTLED, Result, State, Store
+from ..system import signals
+from ..system.atomic import remove_drafts, replacing
 from ..tracking.database import runs_link
 from ..tracking.link import Link
 
@@ -109,15 +109,14 @@ def _missing(
             "note: some stored results came from other library versions or another kind of "
             "processor. recompute=all computes them again."
         )
-    for text in cautions(sweep, designs):
-        note(f"note: {text}")
+    notes(sweep_notes(sweep, designs))
     return missing
 
 
 def _compute(designs: list[Design], store: Store, link: Link, run: dict[str, Any]) -> int:
     """Store each result as it arrives, and return the number of failures."""
-    from ..progress import meter
-    from ..ray_setup import ray_session
+    from ..cluster.session import ray_session
+    from ..console.progress import meter
 
     done, weight, failures, refreshed = 0, 0.0, 0, time.monotonic()
     with (
@@ -150,9 +149,9 @@ def _tell_failure(design: Design, result: Result, count: int) -> None:
 
 def _conclude(sweep: Sweep, designs: list[Design], store: Store, link: Link) -> bool:
     """Show the results and write the report, then wait for MLflow. True if it is up to date."""
+    from ..analysis.scoreboard import scoreboard
+    from ..console.progress import meter
     from ..page.build import write_report
-    from ..progress import meter
-    from ..scoreboard import scoreboard
 
     ids = {design.id for design in designs}
     rows = [record.row for record in store.records() if record.row["id"] in ids]

@@ -18,12 +18,12 @@ from urllib.request import ProxyHandler, build_opener
 from sssta import InputError
 from sssta.kinds import Number
 
-from ..faults import Fault, one_line
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.options import PLACE, TRACKING, address, out_folder, without_password
 from ..settings.values import Option
-from ..store import FILE
-from ..study import open_study, study_names
+from ..study.folder import open_study, study_names
+from ..study.store import FILE
+from ..system.faults import Fault, one_line
 from ..tracking import database
 
 HOST, USUAL_PORT = "127.0.0.1", 5000

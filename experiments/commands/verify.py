@@ -23,18 +23,17 @@ from sssta.kinds import Choice, Number
 from sssta.runtime.threads import one_thread
 from sssta.spec import SCENARIO
 
-from ..checking import sections
-from ..checking.figure import save_figure
-from ..faults import writing
-from ..labels import design_name
+from ..analysis.labels import design_name, stale_note
+from ..console import check_sections
+from ..console.check_figure import save_figure
+from ..console.terminal import note, notes
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
-from ..settings.limits import Frequency, limit_options, limits_of, note_signs
+from ..settings.limits import Frequency, doubtful_signs, limit_options, limits_of
 from ..settings.options import DESIGN, PLACE, out_folder
 from ..settings.values import Option, Options, Text
-from ..store import array_of
-from ..study import open_study
-from ..summaries import stale_note
-from ..terminal import note
+from ..study.folder import open_study
+from ..study.store import array_of
+from ..system.faults import writing
 
 CHECKS = ("tolerances", "band", "coupling", "export")
 FILES = {  # and the checks that write them
@@ -97,18 +96,18 @@ def main(arguments: list[str]) -> int:
                 "max.peak_sidelobe_db cannot be checked: this pattern has no lobe outside its "
                 "beams. Use max.error."
             )
-        note_signs(limits_of(settings))
+        notes(doubtful_signs(limits_of(settings)))
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-        sections.ideal(title, bench)
+        check_sections.ideal(title, bench)
         if "tolerances" in checks:
-            panels.append(sections.tolerances(bench, settings))
+            panels.append(check_sections.tolerances(bench, settings))
         if "band" in checks:
-            panels.append(sections.band(bench, settings["band"]))
+            panels.append(check_sections.band(bench, settings["band"]))
         if wires and "coupling" in checks:
-            panels.append(sections.coupling(bench, wires, folder, settings["frequency"]))
+            panels.append(check_sections.coupling(bench, wires, folder, settings["frequency"]))
         if wires and "export" in checks:
-            sections.export(wires, folder / "array.nec", settings["frequency"])
+            check_sections.export(wires, folder / "array.nec", settings["frequency"])
     if panels:
         save_figure(bench.angles, panels, folder)
         print(f"Patterns  {folder / 'patterns.png'}, {folder / 'patterns.csv'}")

@@ -10,14 +10,22 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from sssta.spec import SCENARIO
 from sssta.target import target_of
 
-from ..decision import by_scenario, decide
-from ..files import replacing
-from ..labels import COLOURS, counted, entrant, scenario_name, value_text, varying
-from ..scoreboard import CRITERIA, PROBLEM, scoreboard
-from ..store import Row, Store
-from ..summaries import stale_note, tally
-from ..tables import FIGURES
-from ..terminal import number
+from ..analysis.decision import by_scenario, decide
+from ..analysis.labels import (
+    COLOURS,
+    counted,
+    entrant,
+    number,
+    scenario_name,
+    stale_note,
+    tally,
+    value_text,
+    varying,
+)
+from ..analysis.scoreboard import CRITERIA, PROBLEM, scoreboard
+from ..study.csv_views import FIGURES
+from ..study.store import Row, Store
+from ..system.atomic import replacing
 
 DIGITS = 8  # of a figure or a weight: far below anything that the page shows
 SCRIPTS = ("core", "scenario", "trends", "table", "design", "start")

@@ -10,7 +10,7 @@ from typing import Any
 
 from sssta import InputError
 
-from ..faults import one_line
+from ..system.faults import one_line
 from .arguments import read_arguments, spelled
 from .options import CONF, DESIGN, NAME, RUN, SWEEP, address
 from .study_file import Layer, read_study

@@ -1,20 +1,39 @@
 """Settings that `choose` and `verify` share: limits on measures, and a frequency."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 from sssta.files.text import number_text, plain
 from sssta.kinds import Number, refusal
 
-from ..decision import Limit
-from ..terminal import note
 from .values import Option, Options
 
 _UNITS = {"beamwidth": "degrees", "mainlobe": "degrees", "seconds": "seconds"}
 _LEVELS = ("closest_sidelobe_db", "peak_sidelobe_db", "mask_level_db", "worst_polarisation_db")
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
+
+
+SLACK = 1e-9  # a figure that differs from its limit only by rounding meets it
+
+
+@dataclass(frozen=True)
+class Limit:
+    side: str  # "max" or "min"
+    measure: str
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.side}.{self.measure}={self.value:g}"
+
+    def excess(self, row: Mapping[str, Any]) -> float:
+        """By how much `row` breaks the limit. A figure that does not exist meets none."""
+        if self.measure not in row:
+            return inf
+        over = (row[self.measure] - self.value) * (1 if self.side == "max" else -1)
+        return over if over > SLACK * max(1, abs(self.value)) else 0.0
 
 
 @dataclass(frozen=True)
@@ -55,7 +74,7 @@ def limits_of(settings: dict[str, Any]) -> list[Limit]:
     ]
 
 
-def note_signs(limits: Iterable[Limit]) -> None:
+def doubtful_signs(limits: Iterable[Limit]) -> Iterator[str]:
     for limit in limits:
         if limit.side == "max" and limit.measure in _LEVELS and limit.value > 0:
-            note(f"note: {limit} is above the main lobe. Did you mean {-limit.value:g}?")
+            yield f"{limit} is above the main lobe. Did you mean {-limit.value:g}?"

@@ -1,12 +1,13 @@
 """A sweep's resolved settings, as a study file that runs the same sweep again."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from sssta.reference import Reference
 
-from ..store import copy_name
 from .compose import Sweep
 from .options import DESIGN, without_password
 
@@ -30,3 +31,9 @@ def resolved_text(sweep: Sweep) -> str:
 
 def _plain(values: list[Any]) -> list[Any]:
     return [copy_name(value) if isinstance(value, Reference) else value for value in values]
+
+
+def copy_name(reference: Reference) -> str:
+    """Where a study keeps its copy of a pattern file."""
+    stem = re.sub(r"[^\w-]", "_", Path(reference.name).stem.removesuffix(f".{reference.digest}"))
+    return f"references/{stem[:40]}.{reference.digest}.csv"

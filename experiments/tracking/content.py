@@ -10,10 +10,10 @@ from sssta.array import sums_of
 from sssta.physics.model import decibels, received
 from sssta.target import target_of
 
-from ..labels import short_name
+from ..analysis.labels import short_name
 from ..settings.arguments import spelled
-from ..store import Record, array_of
-from ..tables import FIGURES, SETTINGS
+from ..study.csv_views import FIGURES, SETTINGS
+from ..study.store import Record, array_of
 
 ANGLES = np.arange(-90.0, 91.0)
 FLOOR_DB = -60.0  # a null would otherwise squash the chart

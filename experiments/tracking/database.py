@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
-from ..study import study_names
+from ..study.folder import study_names
 
 # MLflow reads these on import. By default it reports its use, and waits minutes for a server.
 OFFLINE = {

@@ -13,8 +13,8 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, Run, RunTag, ViewType
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from ..store import Record, Store
-from ..tables import write_dipoles
+from ..study.csv_views import write_dipoles
+from ..study.store import Record, Store
 from . import database
 from .bulk import Bulk
 from .content import Content, Known, content_of, view

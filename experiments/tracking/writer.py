@@ -18,8 +18,8 @@ from typing import Any
 
 from filelock import FileLock
 
-from ..faults import one_line
-from ..store import Store
+from ..study.store import Store
+from ..system.faults import one_line
 from . import database
 
 BATCH = 100  # runs in one transaction

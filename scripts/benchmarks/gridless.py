@@ -9,8 +9,8 @@ import matplotlib.figure
 from matplotlib.axes import Axes
 
 import sssta
-from experiments.labels import COLOURS
-from experiments.published import published
+from experiments.analysis.labels import COLOURS
+from experiments.analysis.published import published
 from sssta.methods.gridless import load_kernel
 from sssta.spec import DEFAULTS
 

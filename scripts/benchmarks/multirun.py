@@ -10,8 +10,8 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
 from omegaconf import DictConfig
 
-from experiments.store import Record
-from experiments.tables import write_dipoles
+from experiments.study.csv_views import write_dipoles
+from experiments.study.store import Record
 from experiments.tracking.content import content_of
 from experiments.tracking.database import sqlite_uri
 from sssta import Spec, job

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from experiments.store import Record, Store
+from experiments.study.store import Record, Store
 from sssta import job
 from sssta.spec import DEFAULTS
 

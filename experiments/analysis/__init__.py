@@ -1,0 +1,1 @@
+"""Decisions, the scoreboard and the words for them. Nothing here prints."""

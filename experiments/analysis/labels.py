@@ -1,0 +1,106 @@
+"""Short names for designs, scenarios and methods, the same wherever they are shown."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import PurePosixPath
+
+from sssta.job import engine_digest
+from sssta.methods import TABLE
+from sssta.spec import DEFAULTS, SCENARIO
+
+from ..settings.arguments import spelled
+from ..study.store import Row
+
+# Okabe and Ito's colour-blind-safe set, then Paul Tol's, in the order of the method table.
+_PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933".split()  # noqa: SIM905
+COLOURS = {method: f"#{_PALETTE[i % len(_PALETTE)]}" for i, method in enumerate(TABLE)}
+_SYMBOLS = {
+    "theta_ml=": "\N{GREEK SMALL LETTER THETA}=",
+    "gamma=": "\N{GREEK SMALL LETTER GAMMA}=",
+    " eta=": " \N{GREEK SMALL LETTER ETA}=",
+    "alpha=": "\N{GREEK SMALL LETTER ALPHA}=",
+    "max_dipoles=": "N\N{LESS-THAN OR EQUAL TO}",
+    "imdsm_rule=": "rule=",
+}
+MISSING = "-"
+_IN_ENTRANT = ("imdsm_rule", "solver")
+
+
+def entrant(row: Row) -> str:
+    """The method, with the settings that make it another method in all but name."""
+    read = TABLE[row["method"]].settings
+    variants = [
+        "paper rule" if key == "imdsm_rule" else row[key]
+        for key in _IN_ENTRANT
+        if key in read and row[key] != DEFAULTS[key]
+    ]
+    return row["method"] + (f" ({', '.join(variants)})" if variants else "")
+
+
+def value_text(row: Row, key: str) -> str:
+    if key == "reference" and row[key]:
+        return PurePosixPath(row[key]).stem[:-10]  # the file's name, and the start of its digest
+    return spelled(row[key])
+
+
+def pairs(row: Row, keys: Iterable[str]) -> str:
+    return " ".join(f"{key}={value_text(row, key)}" for key in keys)
+
+
+def scenario_name(row: Row) -> str:
+    always = "reference" if row["reference"] else "theta_ml", "gamma", "eta"
+    others = (key for key in SCENARIO if key not in always and row[key] != DEFAULTS[key])
+    return pairs(row, (*always, *others))
+
+
+def design_name(row: Row) -> str:
+    """The method, the beam, and whatever else is not at its default."""
+    first = "reference" if row["reference"] else "theta_ml"
+    others = (key for key in DEFAULTS if key != first and row[key] != DEFAULTS[key])
+    return f"{row['method']} {pairs(row, (first, *others))}"
+
+
+def short_name(row: Row) -> str:
+    """For MLflow's narrow column."""
+    name = design_name(row)
+    for key, symbol in _SYMBOLS.items():
+        name = name.replace(key, symbol)
+    return name
+
+
+def varying(rows: Sequence[Row]) -> list[str]:
+    """The settings that tell `rows` apart, beyond what `entrant` says."""
+    names = [entrant(row) for row in rows]
+
+    def tells(key: str) -> bool:
+        groups = names if key in _IN_ENTRANT else [""] * len(rows)
+        return len({(g, row[key]) for g, row in zip(groups, rows, strict=True)}) > len(set(groups))
+
+    return list(filter(tells, DEFAULTS))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number(value: float | None, form: str) -> str:
+    return (
+        MISSING
+        if value is None or value != value
+        else format(value, "z" + form if "f" in form else form)
+    )
+
+
+def tally(rows: Sequence[Row]) -> str:
+    statuses = Counter(row["status"] for row in rows)
+    parts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
+    return f"{counted(len(rows), 'design')}: {parts}."
+
+
+def stale_note(engines: Sequence[str]) -> str:
+    """For the engine digests of some results; empty if all are current."""
+    stale = sum(engine != engine_digest() for engine in engines)
+    return bool(stale) * (
+        f"{counted(stale, 'stored result')} came from other engine code than this. "
+        "A sweep with recompute=stale computes them again."
+    )

@@ -1,1 +1,0 @@
-"""What `verify` prints and saves. The physics is in `sssta.checks`."""

@@ -1,0 +1,1 @@
+"""Ray: the session, the runner and the janitor."""

@@ -1,0 +1,40 @@
+"""What a sweep says before it starts, about settings that may not do what the user thinks."""
+
+from collections.abc import Iterator
+
+from sssta import Spec
+from sssta.errors import shown
+from sssta.reference import Reference
+from sssta.spec import DEFAULTS
+from sssta.target import BEAM_LEVEL, STOP_LEVEL, target_of
+
+from .compose import Sweep
+from .grid import Design
+
+MOST_SPANS = 6
+
+
+def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
+    for axes in sweep.grids:
+        idle = [key for key in ("theta_ml", "guard", "step") if axes[key] != [DEFAULTS[key]]]
+        if idle and any(axes["reference"]):
+            yield f"{', '.join(idle)} has no effect on a design with a reference file."
+            break
+    if any("max_dipoles" in d.settings and d.settings["method"] != "gridless" for d in designs):
+        yield "max_dipoles binds gridless alone. The other methods may use more dipoles."
+    for reference in dict.fromkeys(r for axes in sweep.grids for r in axes["reference"] if r):
+        yield from _beams(reference)
+
+
+def _beams(reference: Reference) -> Iterator[str]:
+    """How a pattern file is read, where its rows could be beam or sidelobes."""
+    target = target_of(Spec(reference=reference))
+    if target.stops and not any(STOP_LEVEL < row.value <= BEAM_LEVEL for row in reference.rows):
+        return
+    spans = [f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in target.beams]
+    listed = ", ".join(spans[:MOST_SPANS]) + ", ..." * (len(spans) > MOST_SPANS)
+    rest = "its other rows as sidelobes" if target.stops else "no row as a sidelobe"
+    yield (
+        f"{shown(reference.name)} counts as beam at {listed} degrees, and {rest}. "
+        "Each value is a target, not a ceiling: to hold a row down, give it 0."
+    )

@@ -1,0 +1,1 @@
+"""The store, its folder and its CSV views."""

@@ -1,0 +1,185 @@
+"""A study's store: one SQLite file, from which the tables, MLflow and the report are rebuilt.
+
+It keeps the rollback journal, since a write-ahead log is unsafe on a cluster's shared disk.
+A reader therefore holds up the writer, and so reads a page at a time.
+"""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sssta import Array, InputError, Spec
+from sssta.files.patterns import parse_reference
+from sssta.spec import DEFAULTS
+
+from ..settings.grid import Design
+from ..settings.record import copy_name
+from ..system.faults import writing
+
+FORMAT = 1
+FILE = "study.db"
+SETTLED = ("ok", "no_solution")  # any other status is tried again
+_PAGE = 500
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE results (
+    number INTEGER PRIMARY KEY AUTOINCREMENT, status TEXT, message TEXT, engine TEXT,
+    finished INTEGER, figures TEXT, versions TEXT, dipoles TEXT);
+CREATE TABLE designs (
+    place INTEGER PRIMARY KEY, id TEXT UNIQUE, work TEXT, settings TEXT, result INTEGER);
+CREATE INDEX designs_by_work ON designs (work);
+CREATE INDEX designs_by_result ON designs (result);
+CREATE TABLE patterns (digest TEXT PRIMARY KEY, file TEXT, content BLOB);
+CREATE TABLE sweeps (started INTEGER, settings TEXT);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+_SETTLED_RESULT = f"(SELECT status FROM results WHERE number = designs.result) IN {SETTLED}"
+
+Result = dict[str, Any]  # see sssta.job.run
+Row = dict[str, Any]  # the columns of results.csv; a figure that does not exist is left out
+
+
+class State(NamedTuple):
+    status: str
+    engine: str
+    versions: str
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    row: Row
+    dipoles: list[list[Any]]  # the columns of dipoles.csv after the id
+    finished: int  # milliseconds since 1970
+    versions: dict[str, str]
+    number: int  # rises with each result that arrives
+
+
+class Store:
+    def __init__(self, folder: Path, *, create: bool = False) -> None:
+        self.folder, self.path = folder, folder / FILE
+        uri = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+        try:
+            self.db = sqlite3.connect(uri, uri=True, timeout=60)
+            version = self.db.execute("PRAGMA user_version").fetchone()[0]
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{self.path} cannot be opened as a study: {error}.") from None
+        if version > FORMAT:
+            raise InputError(
+                f"{self.path} has format version {version}, and this sssta reads up to "
+                f"version {FORMAT}. Upgrade sssta, or use another name."
+            )
+        if not version:
+            if not create:  # a first start was cut off: read it as the empty study that it is
+                self.db = sqlite3.connect(":memory:")
+            with writing(self.path):
+                self.db.executescript(_SCHEMA)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with writing(self.path), self.db:
+            yield
+
+    def plan(self, designs: list[Design], settings: str) -> None:
+        """Enter a sweep's designs. One whose work is already done shares that result."""
+        references = {d.settings.get("reference") for d in designs} - {None}
+        rows = ((d.id, d.work, json.dumps(d.settings, default=lambda r: r.digest)) for d in designs)
+        with self._transaction():
+            self.db.execute("INSERT INTO sweeps VALUES (?, ?)", (_now(), settings))
+            self.db.executemany(
+                "INSERT OR IGNORE INTO patterns VALUES (?, ?, ?)",
+                [(r.digest, copy_name(r), r.content) for r in references if r],
+            )
+            self.db.executemany(
+                "INSERT INTO designs (id, work, settings) VALUES (?, ?, ?) "
+                "ON CONFLICT (id) DO UPDATE SET work = excluded.work WHERE work != excluded.work",
+                rows,
+            )
+            shared = self.db.execute(
+                f"SELECT max(result), work FROM designs WHERE {_SETTLED_RESULT} GROUP BY work"
+            ).fetchall()
+            self.db.executemany(
+                "UPDATE designs SET result = ? WHERE work = ? AND result IS NULL", shared
+            )
+
+    def save(self, results: Iterable[tuple[Design, Result]]) -> None:
+        """Make results durable. A failure never takes the place of a settled result."""
+        with self._transaction():
+            for design, result in results:
+                old = self.db.execute(
+                    "SELECT DISTINCT result FROM designs WHERE work = ?", (design.work,)
+                ).fetchall()
+                texts = [result[key] for key in ("status", "message", "engine")]
+                parts = [json.dumps(result[key]) for key in ("figures", "versions", "dipoles")]
+                number = self.db.execute(
+                    "INSERT INTO results VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                    (*texts, _now(), *parts),
+                ).lastrowid
+                self.db.execute(
+                    "UPDATE designs SET result = ? "
+                    f"WHERE work = ? AND (? OR NOT coalesce({_SETTLED_RESULT}, 0))",
+                    (number, design.work, result["status"] in SETTLED),
+                )
+                self.db.executemany(
+                    "DELETE FROM results WHERE number = ? "
+                    "AND NOT EXISTS (SELECT 1 FROM designs WHERE result = number)",
+                    [*old, (number,)],
+                )
+
+    def states(self, designs: list[Design]) -> dict[str, State]:
+        """By id, for those of `designs` that have a result, or could share a settled one."""
+        by_id, by_work, same = {}, {}, {}  # type: ignore[var-annotated]
+        for id, work, *columns in self.db.execute(
+            "SELECT id, work, status, engine, versions FROM designs JOIN results ON number = result"
+        ):
+            by_id[id] = state = same.setdefault(tuple(columns), State(*columns))
+            if state.status in SETTLED:
+                by_work[work] = state
+        return {d.id: state for d in designs if (state := by_id.get(d.id) or by_work.get(d.work))}
+
+    def count(self) -> int:
+        return self.db.execute("SELECT count(result) FROM designs").fetchone()[0]
+
+    def records(self, *, after: int | None = None) -> Iterator[Record]:
+        """Every design with a result, in grid order; or those `after` a number, as they came."""
+        files = dict(self.db.execute("SELECT digest, file FROM patterns"))
+        order = "place" if after is None else "result, place"
+        cursor = (0,) if after is None else (after, 2**62)
+        while page := self.db.execute(
+            "SELECT result, place, id, settings, status, message, engine, finished, figures, "
+            "versions, dipoles FROM designs CROSS JOIN results ON number = result "
+            f"WHERE ({order}) > ({', '.join('?' * len(cursor))}) ORDER BY {order} LIMIT {_PAGE}",
+            cursor,
+        ).fetchall():
+            cursor = page[-1][2 - len(cursor) : 2]
+            for number, _, id, settings, status, message, engine, finished, *parts in page:
+                figures, versions, dipoles = map(json.loads, parts)
+                row = {"id": id, **DEFAULTS, **json.loads(settings), **figures}
+                row |= {"status": status, "message": message, "engine": engine}
+                row["reference"] = files.get(row["reference"])
+                yield Record(row, dipoles, finished, versions, number)
+
+    def patterns(self) -> dict[str, bytes]:
+        """The pattern files' content, by the name that the `reference` column gives."""
+        return dict(self.db.execute("SELECT file, content FROM patterns"))
+
+    def spec(self, row: Row) -> Spec:
+        settings = {key: row[key] for key in DEFAULTS}
+        if file := row["reference"]:
+            settings["reference"] = parse_reference(self.patterns()[file], file)
+        return Spec(**settings)
+
+
+def array_of(record: Record) -> Array:
+    positions, orientations, real, imaginary, *_ = zip(*record.dipoles, strict=True)
+    weights = list(map(complex, real, imaginary))
+    return Array(positions=positions, orientations=orientations, weights=weights)
+
+
+def _now() -> int:
+    return time.time_ns() // 10**6

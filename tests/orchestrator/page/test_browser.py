@@ -1,0 +1,142 @@
+"""The report and the MLflow UI in headless Chromium."""
+
+import signal
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import sssta
+from experiments.page.build import write_report
+from experiments.settings.compose import compose_sweep
+from experiments.settings.grid import expand
+from experiments.study.store import Store
+from sssta import job
+from tests import oracle
+from tests.commands import Command, assert_ended, free_port, run
+
+FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = oracle.program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_page(viewport={"width": 1500, "height": 1000}) as opened:
+        yield opened
+
+
+@pytest.fixture
+def report(page):
+    """Opens a report, and afterwards checks that it made no error and asked for nothing."""
+    errors, requests = [], []
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+    yield lambda path: page.goto(path.as_uri())
+    assert errors == []
+    assert [url[:5] for url in requests if not url.startswith(("data:", "blob:"))] == ["file:"]
+
+
+def traces(page, chart):
+    return page.evaluate(f"document.getElementById('{chart}').data")
+
+
+def test_from_the_table_to_a_design(page, report, paper):
+    (paper / "report.html").unlink()
+    run("report", cwd=paper.parents[1])
+    report(paper / "report.html")
+    assert page.locator("h2").all_inner_texts()[:2] == ["Verdict", "Method scoreboard"]
+    expect(page.locator("#trend-charts .js-plotly-plot")).to_have_count(5)
+    expect(page.locator("#maps .js-plotly-plot")).to_have_count(7)
+    charts = page.evaluate(
+        "[...document.getElementById('trend-charts').children]"
+        ".map((chart) => [chart.layout.xaxis.title.text, chart.data])"
+    )
+    by_m = next(line for line in dict(charts)["M"] if line["name"] == "airms")
+    assert by_m["y"][1:] == pytest.approx([0.48, 0.46, 0.45], abs=0.005)  # broadside alone
+    assert {line["mode"] for line in dict(charts)["eta (°)"]} == {"markers"}
+    page.select_option("#measure", "seconds")
+    page.select_option("#map-y", "")
+    page.check("#held")
+
+    page.fill("#filter", "airms error < 1.2 theta_ml>=60")
+    expect(page.locator("#count")).to_have_text("1–2 of 2")
+    page.click("#table th[title=error]")
+    page.click("#table th[title=error]")
+    page.locator("#table tbody tr").first.click()
+    expect(page.locator("#details")).to_contain_text("d4385340bf010cd4")
+    expect(page.locator("#details")).to_contain_text("-14.0")
+    expect(page.locator("#pattern .scatterlayer path.js-line").first).to_be_visible()
+
+    array, (own, worst, _) = sssta.load_array(paper, id="d43853"), traces(page, "pattern")
+
+    def amplitude(gamma):
+        S = oracle.steering(own["x"], array.positions, array.orientations, gamma, 100)
+        return abs(S @ array.weights)
+
+    np.testing.assert_allclose(10 ** (np.array(own["y"]) / 20), amplitude(55), atol=1e-5)
+    both = np.hypot(amplitude(0), amplitude(90))
+    np.testing.assert_allclose(10 ** (np.array(worst["y"]) / 20), both, atol=1e-5)
+    assert traces(page, "layout")[1]["x"] == pytest.approx(array.positions)
+    page.locator("#table tbody input").last.check()
+    assert len(traces(page, "pattern")) == 5
+
+
+def test_from_the_pareto_front_to_a_design(page, report, paper_run):
+    report(paper_run.study / "report.html")
+    page.locator("select.scenario").last.select_option(label="theta_ml=60 gamma=55 eta=100")
+    rows = oracle.read_csv(paper_run.study / "results.csv")
+    kept = [r for r in rows if (r["theta_ml"], r["meets_spacing"]) == ("60.0", "True")]
+    points = {(int(r["dipoles"]), float(r["error"])) for r in kept}
+    unbeaten = [
+        a for a in points if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in points)
+    ]
+    front = traces(page, "pareto")[0]
+    np.testing.assert_allclose(np.c_[front["x"], front["y"]], sorted(unbeaten), rtol=1e-7)
+    page.locator("#pareto .scatterlayer .point").last.click(force=True)
+    gridless = next(r for r in kept if r["method"] == "gridless")
+    expect(page.locator("#details")).to_contain_text(gridless["id"])
+
+
+@pytest.mark.parametrize("method", ["ula", "airms"])  # an array that breaks the spacing, and none
+def test_one_design_and_text_that_stays_text(page, report, tmp_path, method):
+    markup = "<img src=x onerror=console.error(1)>{{7*7}}"
+    (tmp_path / markup).mkdir()
+    store = Store(tmp_path / markup, create=True)
+    store.plan(designs := expand(compose_sweep([f"method={method}", "alpha=1"]).grids), "")
+    store.save([(designs[0], job.run(method, {"alpha": 1}) | {"message": f"</script>{markup}"})])
+    report(write_report(store))
+    expect(page.locator("h1")).to_have_text(markup)
+    expect(page.locator("#details")).to_contain_text(f"</script>{markup}")
+    expect(page.locator("#trends")).to_be_hidden()
+    assert page.locator("#pattern").is_visible() == (method == "ula")
+
+
+def test_the_ui_link_lands_on_the_runs(page, paper):
+    ui = Command("ui", f"port={free_port()}", cwd=paper.parents[1])
+    try:
+        link = ui.stdout.readline().strip()
+        assert link.startswith("http://127.0.0.1:")
+        page.goto(link)
+        expect(page.get_by_role("columnheader", name="dipoles").first).to_be_visible()
+        page.get_by_role("link", name="cs_imdsm θ=").first.click()
+        expect(page.get_by_text("peak_sidelobe_db").first).to_be_visible()
+        page.get_by_role("tab", name="Artifacts").click()
+        page.get_by_text("dipoles.csv").click()
+        expect(page.get_by_text("amplitude_db").first).to_be_visible()
+    finally:
+        family = ui.family()
+        ui.send_signal(signal.SIGTERM)
+        ui.finished(143)
+    assert_ended(family)
