@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Set up .venv if need be, then run the linters, the type checker and the tests.
-# Arguments go to pytest.
+# Arguments go to pytest; --slow adds the longer trials.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh" dev
 cd "$root"
