@@ -17,15 +17,34 @@ class Row(NamedTuple):
     eta: float | None
 
 
+class Bound(NamedTuple):
+    """A mask's limits at one angle, in dB. None is no limit.
+
+    A limit runs straight to the next bound, if that has one too. Bounds at one angle make a step,
+    at which the tightest holds.
+    """
+
+    theta: float
+    min_db: float | None
+    max_db: float | None
+
+
 @dataclass(frozen=True)
 class Reference:
-    """Rows in order of angle, scaled to a highest value of 1. Equal rows make equal references."""
+    """Rows in order of angle, scaled to a highest value of 1. Equal rows make equal references.
+
+    A mask file also has `limits`, as the file states them; its rows are the middle of the mask.
+    `notes` tell the user how the file was read. Older pickles lack both, and get the defaults.
+    """
 
     rows: tuple[Row, ...] = field(repr=False)
     name: str = field(compare=False)
     content: bytes = field(compare=False, repr=False)
+    limits: tuple[Bound, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @cached_property
     def digest(self) -> str:
         """Follows what the file says, not how it was saved."""
-        return hashlib.sha256(repr([tuple(row) for row in self.rows]).encode()).hexdigest()[:16]
+        said = [tuple(row) for row in self.limits or self.rows]
+        return hashlib.sha256(repr(said).encode()).hexdigest()[:16]

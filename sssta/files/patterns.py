@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from ..errors import InputError
-from ..reference import Reference, Row
+from ..reference import Bound, Reference, Row
+from .masks import middle_rows
 from .table import Table, parse_table
 from .text import keyword, read_bytes
 
@@ -15,6 +16,8 @@ _UNITS = {
     "theta": "degrees",
     "value": "",
     "value_db": "dB",
+    "min_db": "dB",
+    "max_db": "dB",
     "phase": "degrees",
     "weight": "",
     "gamma": "degrees",
@@ -35,6 +38,9 @@ def read_reference(path: str | os.PathLike[str]) -> Reference:
 
 def parse_reference(content: bytes, source: str) -> Reference:
     table = parse_table(content, source, key="theta", units=_UNITS)
+    if {"min_db", "max_db"} & set(table.columns):
+        limits = _limits(table)
+        return Reference(_scaled(middle_rows(limits), source), Path(source).name, content, limits)
     if ("value" in table.columns) == ("value_db" in table.columns):
         raise InputError(f"{source}: the header needs either value or value_db, and not both.")
     if len(table.rows) > MAX_ROWS:
@@ -50,12 +56,29 @@ def parse_reference(content: bytes, source: str) -> Reference:
             )
         if row.weight > 0:
             rows.append(row)
+    return Reference(_scaled(rows, source), Path(source).name, content)
+
+
+def _limits(table: Table) -> tuple[Bound, ...]:
+    bounds = []
+    for number, cells in table.rows:
+        low, high = (
+            table.number(number, cells, name) + 0.0 if cells.get(name) else None
+            for name in ("min_db", "max_db")
+        )
+        bounds.append(Bound(table.number(number, cells, "theta") + 0.0, low, high))
+    if all(bound.min_db is None for bound in bounds):
+        raise InputError(f"{table.source}: no row has a min_db, so the mask asks for no beam.")
+    return tuple(sorted(bounds, key=lambda bound: bound.theta))
+
+
+def _scaled(rows: list[Row], source: str) -> tuple[Row, ...]:
     highest = max((row.value for row in rows), default=0.0)
     if highest == 0:
         raise InputError(f"{source}: no row asks for a response above zero.")
     scaled = [row._replace(value=_rounded(row.value / highest)) for row in rows]
     scaled.sort(key=lambda row: (row.theta, str(row.gamma), str(row.eta)))
-    return Reference(tuple(scaled), Path(source).name, content)
+    return tuple(scaled)
 
 
 def _rounded(value: float) -> float:

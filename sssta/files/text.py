@@ -5,6 +5,7 @@ import math
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError, shown
@@ -21,6 +22,8 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{LEFT-TO-RIGHT MARK}\N{ZERO WIDTH NO-BREAK SPACE}", "")
     | {"\N{MASCULINE ORDINAL INDICATOR}": "°", "\N{RING ABOVE}": "°"}
 )
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+FREQUENCIES = "a frequency from 1kHz to 100THz, such as 2.4GHz, 900MHz or 2.4e9"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _UNITS = {
     "degrees": ("°", "degrees", "deg"),
@@ -94,3 +97,20 @@ def number_text(text: str, unit: str = "") -> str:
     if not _NUMBER.fullmatch(bare) or not math.isfinite(float(bare)):
         raise ValueError(f"{shown(text)} is not a finite number")
     return bare
+
+
+def hertz(text: str | float) -> float:
+    """A frequency such as `2.4GHz`, or a number of hertz. Anything else is an InputError."""
+    found = re.fullmatch(r"(.*?)(?:([kmgt]?hz))?", plain(str(text)).lower(), re.DOTALL)
+    assert found
+    hint = ""
+    with suppress(ValueError):
+        # To 15 digits, so that 2.4GHz and 2400MHz are one number.
+        value = float(f"{float(number_text(found[1])) * HERTZ[found[2] or 'hz']:.15g}")
+        # A bare 2400 is far likelier to mean megahertz than hertz.
+        if (1e3 if found[2] else 1e5) <= value <= 1e14:
+            return value
+        hint = "" if found[2] else " Give its unit."
+    raise InputError(
+        f"frequency={shown(text)} is not allowed: frequency must be {FREQUENCIES}.{hint}"
+    )
