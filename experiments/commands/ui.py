@@ -39,8 +39,8 @@ OPTIONS = {
 def main(arguments: list[str]) -> int:
     if wants_help(arguments):
         return print_help(__doc__, {"Settings:": OPTIONS})
-    settings = defaults(OPTIONS) | read_arguments(arguments, OPTIONS)
-    out, uri = out_folder(settings), address(settings, "tracking.uri", "MLFLOW_TRACKING_URI")
+    settings = defaults(OPTIONS) | (given := read_arguments(arguments, OPTIONS))
+    out, uri = out_folder(settings), address("tracking.uri", settings, given)
     if not settings["name"] and (names := study_names(out)):
         settings["name"] = max(names, key=lambda name: (out / name / FILE).stat().st_mtime)
     name = open_study(settings).folder.name

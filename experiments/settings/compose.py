@@ -36,8 +36,7 @@ def compose_sweep(arguments: list[str]) -> Sweep:
     cases = [weaker | case | stronger for case in layers[with_cases].cases or [{}]]
     run = {key: (weaker | stronger).get(key) for key in RUN}
     run["name"] = run["name"] or NAME.check("name", path.stem if path else experiment or "default")
-    run["ray.address"] = address(run, "ray.address", "RAY_ADDRESS")
-    run["tracking.uri"] = address(run, "tracking.uri", "MLFLOW_TRACKING_URI")
+    run |= {key: address(key, run, given) for key in ("ray.address", "tracking.uri")}
     return Sweep(run, [{key: case[key] for key in DESIGN} for case in cases])
 
 

@@ -1,11 +1,14 @@
 """The settings of a sweep. Those of a design come from `sssta.Spec`."""
 
 import os
+import re
+import sys
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from sssta import InputError
+from sssta.errors import shown
 from sssta.kinds import Choice, Number
 from sssta.methods import METHOD
 from sssta.spec import DEFAULTS, KINDS, MEANINGS
@@ -26,6 +29,13 @@ _URI = Text(
     "an http or https address, or a sqlite, postgresql, mysql or mssql URI",
     r"https?://[^\s/]+\S*|sqlite:///.+|(postgresql|mysql|mssql)(\+\w+)?://.+",
 )
+# A database's password may hold a / or stand in the query, and SQLAlchemy takes both.
+_LOGIN = re.compile(r"(?<=://)[^/@:]*(:(?!\d+/).*)?@")
+_SECRET = re.compile(r"(?<=[?&])(password|passwd|pwd|odbc_connect)=[^&]*&?", re.IGNORECASE)
+_VARIABLES = {
+    "ray.address": ("RAY_ADDRESS", "The designs run on this machine"),
+    "tracking.uri": ("MLFLOW_TRACKING_URI", "The runs are kept in <out>/mlflow.db"),
+}
 
 DESIGN: Options = {"method": Option(METHOD, "how the array is designed", many=True)} | {
     key: Option(KINDS[key], MEANINGS[key], DEFAULTS[key], many=True) for key in KINDS
@@ -35,7 +45,7 @@ PLACE: Options = {
     "name": Option(NAME, "the study, in <out>/<name>"),
 }
 TRACKING: Options = {
-    "tracking.uri": Option(_URI, "MLflow; none: MLFLOW_TRACKING_URI, else <out>/mlflow.db")
+    "tracking.uri": Option(_URI, "MLflow; unset: MLFLOW_TRACKING_URI; none: <out>/mlflow.db")
 }
 RUN: Options = {
     "experiment": Option(
@@ -49,7 +59,7 @@ RUN: Options = {
         Choice(("none", "stale", "all")), "stored designs to redo; stale: by other engine code"
     ),
     "dry_run": Option(Flag(), "count the designs, and those already done"),
-    "ray.address": Option(_ADDRESS, "a Ray cluster; none: RAY_ADDRESS, else start Ray here"),
+    "ray.address": Option(_ADDRESS, "a Ray cluster; unset: RAY_ADDRESS; none: this machine"),
     "ray.num_cpus": Option(
         Number(1, 10_000, whole=True, optional=True), "designs at a time; none: one for each CPU"
     ),
@@ -58,9 +68,24 @@ RUN: Options = {
 SWEEP = DESIGN | RUN
 
 
-def address(settings: dict[str, Any], key: str, variable: str) -> str | None:
-    """A setting, or the environment variable that stands for it."""
-    return settings[key] or SWEEP[key].kind.check(variable, os.environ.get(variable) or None)
+def address(key: str, settings: dict[str, Any], typed: Container[str]) -> str | None:
+    """A setting, or else its environment variable, unless `none` was typed.
+
+    The variable may be meant for Ray's or MLflow's own commands, which take more than we do.
+    """
+    variable, instead = _VARIABLES[key]
+    value = os.environ.get(variable)
+    if settings[key] or key in typed or not value:
+        return settings[key]
+    try:
+        return SWEEP[key].kind.check(variable, value)
+    except InputError:
+        print(
+            f"note: {variable}={shown(without_password(value))} is left aside, since it is not "
+            f"{SWEEP[key].kind.allowed}. {instead}, unless you set {key}.",
+            file=sys.stderr,
+        )
+        return None
 
 
 def out_folder(settings: dict[str, Any]) -> Path:
@@ -72,8 +97,4 @@ def out_folder(settings: dict[str, Any]) -> Path:
 
 def without_password(uri: str) -> str:
     """An address that is fit to print and to record."""
-    try:
-        login = urlsplit(uri).netloc.rpartition("@")[0]
-    except ValueError:
-        return uri
-    return uri.replace(login + "@", "", 1) if login else uri
+    return _SECRET.sub("", _LOGIN.sub("", uri, count=1))
