@@ -1,6 +1,7 @@
 """An array of dipoles."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,10 +17,12 @@ MAX_EXTENT = 10_000.0  # wavelengths from the origin; the measures' grid grows w
 
 @dataclass(frozen=True, kw_only=True, eq=False, init=False)
 class Array:
-    """Dipoles on the y axis, in order of position. The three NumPy arrays are read-only."""
+    """Dipoles on the y axis or in the x-y plane, in order of y. The NumPy arrays are read-only."""
 
     positions: Reals
-    """In wavelengths."""
+    """Along y, in wavelengths."""
+    positions_x: Reals
+    """Zero on a line."""
     orientations: NDArray[np.str_]
     """`x`, `y` or `z`."""
     weights: Complexes
@@ -33,11 +36,13 @@ class Array:
         positions: ArrayLike,
         orientations: ArrayLike,
         weights: ArrayLike,
+        positions_x: ArrayLike | None = None,
         message: str = "",
         iterations: int = 0,
     ) -> None:
         try:
             at, by = np.array(positions, dtype=float), np.array(weights, dtype=complex)
+            across = np.zeros(at.shape) if positions_x is None else np.array(positions_x, float)
         except (TypeError, ValueError):
             raise InputError("An array's positions and weights must be numbers.") from None
         along = np.array(list(orientations) if isinstance(orientations, str) else orientations, str)
@@ -46,20 +51,27 @@ class Array:
                 "An array needs one position, orientation and weight for each of at least one "
                 f"dipole, not shapes {at.shape}, {along.shape} and {by.shape}."
             )
-        if not (np.all(abs(at) <= MAX_EXTENT) and np.isfinite(by).all()):
+        if across.shape != at.shape:
+            raise InputError(f"positions_x must have the shape {at.shape}, not {across.shape}.")
+        if not (np.all(abs(np.r_[at, across]) <= MAX_EXTENT) and np.isfinite(by).all()):
             raise InputError(
                 f"An array's weights must be finite, and its positions within {MAX_EXTENT:g} "
                 "wavelengths of zero."
             )
         if unknown := set(along.tolist()) - set(AXES):
             raise InputError(f"An orientation must be x, y or z, not {min(unknown)!r}.")
-        order = np.lexsort((along, at))
-        for name, values in ("positions", at), ("orientations", along), ("weights", by):
+        order = np.lexsort((along, across, at))
+        columns = {"positions": at, "positions_x": across, "orientations": along, "weights": by}
+        for name, values in columns.items():
             ordered = values[order]
             ordered.flags.writeable = False
             object.__setattr__(self, name, ordered)
         object.__setattr__(self, "message", message)
         object.__setattr__(self, "iterations", iterations)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before panels has no `positions_x`."""
+        Array.__init__(self, **state)
 
     def __len__(self) -> int:
         return len(self.positions)

@@ -127,7 +127,7 @@ def print_dipoles(dipoles: Sequence[Sequence[Any]], frequency: float | None) -> 
     header = ["dipole", "position", "orientation", "amplitude_db", "phase_deg"]
     lines = [
         [str(n), number(at, ".4f"), axis, number(db, ".2f"), number(phase, ".2f")]
-        for n, (at, axis, _, _, db, phase) in enumerate(dipoles, 1)
+        for n, (at, axis, _, _, db, phase, _) in enumerate(dipoles, 1)
     ]
     if frequency:
         wavelength = 1000 * LIGHT_SPEED / frequency

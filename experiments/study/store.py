@@ -162,6 +162,7 @@ class Store:
                 row = {"id": id, **DEFAULTS, **json.loads(settings), **figures}
                 row |= {"status": status, "message": message, "engine": engine}
                 row["reference"] = files.get(row["reference"])
+                dipoles = [[*dipole, 0.0][:7] for dipole in dipoles]  # format 1 has no position_x
                 yield Record(row, dipoles, finished, versions, number)
 
     def patterns(self) -> dict[str, bytes]:
@@ -176,9 +177,11 @@ class Store:
 
 
 def array_of(record: Record) -> Array:
-    positions, orientations, real, imaginary, *_ = zip(*record.dipoles, strict=True)
+    positions, orientations, real, imaginary, _, _, across = zip(*record.dipoles, strict=True)
     weights = list(map(complex, real, imaginary))
-    return Array(positions=positions, orientations=orientations, weights=weights)
+    return Array(
+        positions=positions, orientations=orientations, weights=weights, positions_x=across
+    )
 
 
 def _now() -> int:

@@ -12,11 +12,21 @@ from ..physics.model import AXES, decibels
 from .table import Table, parse_table
 from .text import read_bytes
 
-COLUMNS = ("id", "position", "orientation", "weight_re", "weight_im", "amplitude_db", "phase_deg")
+COLUMNS = (
+    "id",
+    "position",
+    "orientation",
+    "weight_re",
+    "weight_im",
+    "amplitude_db",
+    "phase_deg",
+    "position_x",
+)
 MAX_BYTES = 256 * 2**20
 MAX_DIPOLES = 10_000
 _UNITS = {
     "position": "wavelengths",
+    "position_x": "wavelengths",
     "weight_re": "",
     "weight_im": "",
     "amplitude_db": "dB",
@@ -26,7 +36,7 @@ _UNITS = {
 _AGREEMENT = 0.02
 
 
-def dipole_rows(array: Array) -> list[tuple[float, str, float, float, float, float]]:
+def dipole_rows(array: Array) -> list[tuple[float, str, float, float, float, float, float]]:
     """The columns after `id`. The phase is that of the conjugate weight, as hardware takes it."""
     w = array.weights
     columns = (
@@ -36,6 +46,7 @@ def dipole_rows(array: Array) -> list[tuple[float, str, float, float, float, flo
         w.imag,
         decibels(w),
         0.0 - np.angle(w, deg=True),
+        array.positions_x,
     )
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
@@ -69,6 +80,9 @@ def load_array(path: str | os.PathLike[str], *, id: str | None = None) -> Array:
             )
     return Array(
         positions=[table.number(*row, "position") for row in rows],
+        positions_x=[table.number(*row, "position_x") for row in rows]
+        if "position_x" in table.columns
+        else None,
         orientations=[cells["orientation"].lower() for _, cells in rows],
         weights=_weights(table, rows),
     )
