@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Complexes, Indices, Reals
-from ...runtime.compiled import compiled
+from ...runtime.compiled import compiled, fused
 
 CELLS = 32  # to a wavelength, in the tables
 TERMS = 8  # of the Taylor series about each cell's centre: good to 2e-13
@@ -56,16 +56,27 @@ def _scratch(n: int) -> _Scratch:
 
 
 @compiled
+def _plus_scaled(total: complex, a: float, b: complex) -> complex:
+    """total + a b, where Numba would first make `a` complex."""
+    return complex(fused(a, b.real, total.real), fused(a, b.imag, total.imag))
+
+
+@compiled
+def _less_product(total: complex, a: complex, b: complex) -> complex:
+    """total - a conj(b)."""
+    return _plus_scaled(_plus_scaled(total, -b.real, a), -b.imag, complex(a.imag, -a.real))
+
+
+@compiled
 def _look_up(table: Complexes, row: int, at: float) -> tuple[complex, complex]:
     """The tabulated function and its derivative."""
     cell = min(max(int(at * CELLS + 0.5), 0), table.shape[1] - 1)
     offset = at - cell / CELLS
-    re, im, slope_re, slope_im = 0.0, 0.0, 0.0, 0.0
-    for k in range(TERMS - 1, -1, -1):
-        term = table[row, cell, k]
-        slope_re, slope_im = slope_re * offset + re, slope_im * offset + im
-        re, im = re * offset + term.real, im * offset + term.imag
-    return complex(re, im), complex(slope_re, slope_im)
+    value = slope = table[row, cell, TERMS - 1]
+    for k in range(TERMS - 2, 0, -1):
+        value = _plus_scaled(table[row, cell, k], offset, value)
+        slope = _plus_scaled(value, offset, slope)
+    return _plus_scaled(table[row, cell, 0], offset, value), slope
 
 
 @compiled
@@ -82,7 +93,7 @@ def _solve(work: _Scratch, ridge: float) -> float:
         for j in range(i):
             entry = gram[i, j]
             for k in range(j):
-                entry -= L[i, k] * L[j, k].conjugate()
+                entry = _less_product(entry, L[i, k], L[j, k])
             entry = complex(entry.real * L[j, j].real, entry.imag * L[j, j].real)
             L[i, j] = entry
             total += entry.real**2 + entry.imag**2
@@ -93,9 +104,9 @@ def _solve(work: _Scratch, ridge: float) -> float:
             L[i, i] = 1 / np.sqrt(pivot)  # the diagonal is kept inverted
     for i in range(n - 1, -1, -1):
         entry = L[n, i].conjugate()
-        for k in range(i + 1, n):
-            entry -= L[k, i].conjugate() * x[k]
-        x[i] = entry * L[i, i].real
+        for k in range(n - 1, i, -1):
+            entry = _less_product(entry, x[k], L[k, i])
+        x[i] = complex(entry.real * L[i, i].real, entry.imag * L[i, i].real)
     return total
 
 

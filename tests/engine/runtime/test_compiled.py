@@ -1,0 +1,56 @@
+"""A new node compiles the kernels, and an old one loads them. Both must give the same arrays."""
+
+import json
+import os
+import subprocess
+import sys
+
+from tests import oracle
+
+# Methods and settings that between them call every kernel. Add to them with each new one.
+DESIGNS = [
+    *(("gridless", {"theta_ml": angle, "alpha": 0.7}) for angle in (-52, 24)),
+    ("gridless", {"max_dipoles": 9, "min_spacing": 0.2, "max_aperture": 2, "effort": 2}),
+    ("cs_imdsm", {}),
+    ("airms", oracle.SIXTY),
+]
+PROGRAM = """
+import json, sys
+from sssta import job
+results = [job.run(*design) for design in json.loads(sys.argv[1])]
+for result in results:
+    del result["figures"]["seconds"]
+print(json.dumps(results))
+"""
+
+
+def python(program, *arguments, cache, cwd=None):
+    command = [sys.executable, "-c", program, *arguments]
+    env = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return json.loads(subprocess.check_output(command, env=env, cwd=cwd))
+
+
+def test_fresh_kernels_and_cached_ones_agree_to_the_last_digit(tmp_path):
+    def compiled():
+        return {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
+
+    fresh, files = python(PROGRAM, json.dumps(DESIGNS), cache=tmp_path), compiled()
+    assert python(PROGRAM, json.dumps(DESIGNS), cache=tmp_path) == fresh
+    assert compiled() == files, "the second run compiled again"
+    assert {result["status"] for result in fresh} == {"ok"}
+    sources = (oracle.ROOT / "sssta").rglob("*.py")
+    kernels = {path.stem for path in sources if "@compiled\n" in path.read_text(encoding="utf-8")}
+    assert {path.name.split(".")[0] for path in files} == kernels, "DESIGNS misses a kernel"
+
+
+def test_a_changed_helper_in_another_file_is_compiled_again(tmp_path):
+    (engine := tmp_path / "engine" / "runtime").mkdir(parents=True)
+    (engine / "compiled.py").write_bytes((oracle.ROOT / "sssta/runtime/compiled.py").read_bytes())
+    head = "from .runtime.compiled import compiled\n"
+    (engine.parent / "outer.py").write_text(
+        f"{head}from .inner import inner\n@compiled\ndef outer():\n    return inner()\n"
+    )
+    for value in 1, 22:
+        (engine.parent / "inner.py").write_text(f"{head}@compiled\ndef inner(): return {value}\n")
+        program = "from engine.outer import outer; print(outer())"
+        assert python(program, cache=tmp_path / "cache", cwd=tmp_path) == value
