@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]  # it comes with Numba
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
