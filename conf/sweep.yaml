@@ -3,7 +3,8 @@ defaults:
   - _self_
   - experiment: null
 
-# Design settings take one value, a list or range(start,stop,step). The sweep is their product.
+# Design settings take one value, a list, range(start,stop,step) or interval(start,end).
+# The sweep is the product of the lists, at each point that is drawn from the intervals.
 method: [cs_imdsm, bcs_imdsm, airms, ula, gridless]
 
 # What is wanted. Angles are in degrees, lengths in wavelengths.
@@ -40,6 +41,7 @@ ula_ridge: null
 # Run settings take one value.
 out: runs
 name: null                   # the file's or the experiment's name, else default
+samples: null                # points drawn from the intervals
 timeout: null                # seconds for one design
 recompute: none              # or stale, or all
 dry_run: false

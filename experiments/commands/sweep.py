@@ -24,11 +24,12 @@ from ..cluster.runner import Runner, cost
 from ..console.summaries import print_designs, print_scoreboard
 from ..console.terminal import command, note, notes
 from ..settings.arguments import print_help, wants_help
-from ..settings.compose import Sweep, compose_sweep, packaged
+from ..settings.compose import Sweep, compose_sweep
+from ..settings.experiment import packaged
 from ..settings.grid import Design, expand
 from ..settings.notes import sweep_notes
 from ..settings.options import DESIGN, RUN, out_folder, without_password
-from ..settings.record import copy_name, resolved_text
+from ..settings.record import composed_text, copy_name, resolved_text
 from ..study.csv_views import write_tables
 from ..study.folder import held
 from ..study.store import FILE, SETTLED, Result, State, Store
@@ -46,7 +47,11 @@ def main(arguments: list[str]) -> int:
     if wants_help(arguments):
         return _help()
     sweep = compose_sweep(arguments)
-    designs, folder = expand(sweep.grids), out_folder(sweep.run) / sweep.run["name"]
+    if sweep.show:
+        print(composed_text(sweep), end="")
+        return 0
+    designs = expand(sweep.grids, sweep.run["samples"])
+    folder = out_folder(sweep.run) / sweep.run["name"]
     if sweep.run["dry_run"]:
         stored = (folder / FILE).exists()
         _missing(sweep, designs, Store(folder).states(designs) if stored else {}, folder)

@@ -2,19 +2,22 @@
 
 import sys
 import textwrap
+from collections.abc import Callable
 from typing import Any
 
 from sssta import InputError
 from sssta.errors import shown
 
-from .values import Flag, Options, known_key, parse
+from .values import Flag, Option, Options, known_key, parse
 
 
 def wants_help(arguments: list[str]) -> bool:
     return bool({"--help", "-h", "help"} & set(arguments))
 
 
-def read_arguments(arguments: list[str], options: Options) -> dict[str, Any]:
+def read_arguments(
+    arguments: list[str], options: Options, read: Callable[[str, str, Option], Any] = parse
+) -> dict[str, Any]:
     """The settings that were given. Hydra's -m and its + before a key are allowed, and idle."""
     given: dict[str, Any] = {}
     for argument in arguments:
@@ -24,7 +27,7 @@ def read_arguments(arguments: list[str], options: Options) -> dict[str, Any]:
         if not equals:
             text = _bare_flag(argument, options)
         key = known_key(written, options)
-        value = parse(key, text, options[key])
+        value = read(key, text, options[key])
         if given.get(key, value) != value:
             if options[key].many:
                 raise InputError(f"{key} is given twice. Put all its values in one comma list.")

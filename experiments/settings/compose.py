@@ -5,76 +5,78 @@ A case wins over the rest of its own source, and gives way to the stronger sourc
 """
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from sssta import InputError
 
-from ..system.faults import one_line
-from .arguments import read_arguments, spelled
-from .options import CONF, DESIGN, NAME, RUN, SWEEP, address
-from .study_file import Layer, read_study
-from .values import known_key, parse
+from .arguments import read_arguments
+from .experiment import experiment_layers, packaged
+from .grammar import check_count
+from .hydra_flags import split_flags
+from .links import Link, parse_linked, resolved
+from .options import DESIGN, NAME, SWEEP, address
+from .study_file import KEYS, Layer, read_study
+from .values import known_key
 
-Axes = dict[str, list[Any]]  # the values of every design setting
+Axes = dict[str, list[Any]]  # the values of every design setting, or its one Interval
+_RUN = [key for key in SWEEP if key not in DESIGN]
 
 
 @dataclass(frozen=True)
 class Sweep:
     run: dict[str, Any]
     grids: list[Axes]  # one for each case
+    show: bool = False  # the settings are to be printed, and nothing run
+    dated: bool = False  # its folder follows the clock, so the same command will not find it again
 
 
 def compose_sweep(arguments: list[str]) -> Sweep:
-    given = read_arguments(arguments, SWEEP)
+    line = split_flags(arguments)
+    given = read_arguments(line.settings, SWEEP, parse_linked)
+    dropped = {known_key(key, KEYS) for key in line.dropped}
+    if both := dropped & given.keys():
+        raise InputError(f"{min(both)} is both given and dropped with ~. Keep one.")
     path = Path(given["file"]) if given.get("file") else None
     own = [read_study(path)] if path else []
-    experiment = given.get("experiment") or (own[0].settings.get("experiment") if own else None)
-    layers = [packaged(experiment), *own, Layer(given)]
-    with_cases = max((i for i, layer in enumerate(layers) if layer.cases), default=0)
-    weaker, stronger = _merged(layers[: with_cases + 1]), _merged(layers[with_cases + 1 :])
-    cases = [weaker | case | stronger for case in layers[with_cases].cases or [{}]]
-    run = {key: (weaker | stronger).get(key) for key in RUN}
-    run["name"] = run["name"] or NAME.check("name", path.stem if path else experiment or "default")
+    strongest = Layer(given | _defaults(dropped - {"cases"}))
+    named = _merged([*own, strongest]).get("experiment")
+    experiment, layers = experiment_layers(named, line.config_dir)
+    cases = _cases([*layers, *own, strongest], "cases" not in dropped)
+    for case in cases:
+        case["experiment"] = experiment
+        case["name"] = case["name"] or NAME.check(
+            "name", path.stem if path else experiment or "default"
+        )
+    dated = any(isinstance(v := cases[0][key], Link) and v.dated for key in ("out", "name"))
+    run, grids = _resolved(cases)
     run |= {key: address(key, run, given) for key in ("ray.address", "tracking.uri")}
-    return Sweep(run, [{key: case[key] for key in DESIGN} for case in cases])
+    return Sweep(run, grids, line.show, dated)
+
+
+def _defaults(keys: set[str]) -> dict[str, Any]:
+    settings = packaged(None).settings if keys else {}
+    return {key: settings.get(key) for key in keys}
+
+
+def _cases(layers: list[Layer], listed: bool) -> list[dict[str, Any]]:
+    """Every setting, for each case of the strongest source that lists any."""
+    last = max((i for i, layer in enumerate(layers) if layer.cases), default=0)
+    weaker, stronger = _merged(layers[: last + 1]), _merged(layers[last + 1 :])
+    return [weaker | case | stronger for case in (listed and layers[last].cases) or [{}]]
 
 
 def _merged(layers: list[Layer]) -> dict[str, Any]:
     return {key: value for layer in layers for key, value in layer.settings.items()}
 
 
-def packaged(experiment: str | None) -> Layer:
-    """The defaults and an experiment, composed by Hydra.
-
-    The experiment's own lines are also read strictly, and that reading holds: Hydra's YAML takes
-    010 for eight, and a misspelt key in silence.
-    """
-    from hydra import compose, initialize_config_dir
-    from omegaconf import OmegaConf
-
-    path = CONF / "experiment" / f"{experiment}.yaml"
-    own = read_study(path, packaged=True) if experiment else Layer({})
-    try:
-        with initialize_config_dir(str(CONF.resolve()), version_base=None):
-            config = compose("sweep", [f"experiment={experiment}"] if experiment else [])
-    except Exception as error:
-        raise InputError(f"Hydra cannot read the configs in {CONF}: {one_line(error)}") from None
-    tree: Any = OmegaConf.to_container(config)
-    if "experiment" in tree:
-        raise InputError(f"{path}, line 1: an experiment must begin with `# @package _global_`.")
-    cases = tree.pop("cases", [])
-    return Layer(
-        _checked(tree, skip=own.settings) | own.settings,
-        own.cases or [_checked(case, skip={}) for case in cases],
-    )
-
-
-def _checked(tree: dict[str, Any], skip: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    settings: dict[str, Any] = {}
-    for written, value in tree.items():
-        if isinstance(value, dict):
-            settings |= _checked(value, skip, f"{written}.")
-        elif (key := known_key(prefix + written, SWEEP)) not in skip:
-            settings[key] = parse(key, spelled(value), SWEEP[key], str(CONF / "experiment"))
-    return settings
+def _resolved(cases: list[dict[str, Any]]) -> tuple[dict[str, Any], list[Axes]]:
+    now, run, grids = datetime.now(), {}, []  # type: ignore[var-annotated]
+    for settings in (settings for case in cases for settings in resolved(case, now)):
+        for key in _RUN:
+            if run.setdefault(key, settings.get(key)) != settings.get(key):
+                raise InputError(f"{key} takes one value, but refers to a setting that has more.")
+        grids.append({key: settings[key] for key in DESIGN})
+        check_count(len(grids), "the sweep")
+    return run, grids

@@ -2,18 +2,20 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from typing import Any
 
+from sssta import InputError
 from sssta.methods import settings_read
 from sssta.reference import Reference
-from sssta.spec import DEFAULTS, check_together
+from sssta.spec import DEFAULTS, KINDS, check_together
 
 from .compose import Axes
-from .values import check_count
+from .grammar import check_count
+from .intervals import Interval, sobol_points
 
 _TOGETHER = ("theta_ml", "guard", "reference", "step", "sidelobes", "M")  # see check_together
 _read = cache(settings_read)
@@ -26,32 +28,59 @@ class Design:
     settings: dict[str, Any]  # the method, and whatever is not at its default
 
 
-def expand(grids: list[Axes]) -> list[Design]:
-    """The product of each grid's axes, with the method varying fastest, and each design once."""
+def expand(grids: list[Axes], samples: int | None = None) -> list[Design]:
+    """The product of each grid's axes, with the method varying fastest, and each design once.
+
+    A grid with intervals is repeated at `samples` points, which all the grids share.
+    """
     distinct = dict.fromkeys(
         tuple((key, tuple(dict.fromkeys(values))) for key, values in axes.items())
-        for axes in _counted(grids)
+        for axes in counted(grids, samples)
     )
+    drawn = {interval.key for axes in grids for interval in intervals_of(axes).values()}
+    points = sobol_points(drawn, samples) if drawn and samples else []
     designs: dict[str, Design] = {}
     for axes in map(dict, distinct):
-        for values in product(*(axes[key] for key in _TOGETHER)):
-            check_together(dict(zip(_TOGETHER, values, strict=True)))
-        keys = [key for key in DEFAULTS if axes[key] != (DEFAULTS[key],)] + ["method"]
-        columns = [[_term(key, value) for value in axes[key]] for key in keys]
-        for point in product(*columns):
-            design = _design([term for term in point if term])
-            designs.setdefault(design.id, design)
+        intervals = intervals_of(axes)
+        for point in points if intervals else [{}]:
+            for design in _product(axes | {k: (v,) for k, v in draw(intervals, point).items()}):
+                designs.setdefault(design.id, design)
     return list(designs.values())
 
 
-def _counted(grids: list[Axes]) -> Iterator[Axes]:
+def intervals_of(axes: Mapping[str, Sequence[Any]]) -> dict[str, Interval]:
+    return {key: values[0] for key, values in axes.items() if isinstance(values[0], Interval)}
+
+
+def draw(intervals: dict[str, Interval], point: Mapping[str, float]) -> dict[str, Any]:
+    """The settings at a point of the unit cube."""
+    return {key: KINDS[key].check(key, it.at(point[it.key])) for key, it in intervals.items()}
+
+
+def design_of(settings: Mapping[str, Any]) -> Design:
+    """From one value of every design setting."""
+    return next(_product({key: (value,) for key, value in settings.items()}))
+
+
+def _product(axes: Mapping[str, tuple[Any, ...]]) -> Iterator[Design]:
+    for values in product(*(axes[key] for key in _TOGETHER)):
+        check_together(dict(zip(_TOGETHER, values, strict=True)))
+    keys = [key for key in DEFAULTS if axes[key] != (DEFAULTS[key],)] + ["method"]
+    columns = [[_term(key, value) for value in axes[key]] for key in keys]
+    return (_design([term for term in point if term]) for point in product(*columns))
+
+
+def counted(grids: list[Axes], samples: int | None) -> Iterator[Axes]:
     """Each different grid once, refusing before anything is built if they hold too much."""
     total, seen = 0, set()
     for axes in grids:
-        sets = tuple(map(frozenset, axes.values()))
+        sets, intervals = tuple(map(frozenset, axes.values())), intervals_of(axes)
+        if intervals and not samples:
+            key, interval = next(iter(intervals.items()))
+            raise InputError(f"{key}={interval} needs the number of points, such as samples=64.")
         if sets not in seen:
             seen.add(sets)
-            total += math.prod(map(len, sets))
+            total += math.prod(map(len, sets)) * (samples if samples and intervals else 1)
             check_count(total, "the sweep")
             yield axes
 

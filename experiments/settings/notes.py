@@ -1,5 +1,6 @@
 """What a sweep says before it starts, about settings that may not do what the user thinks."""
 
+import shlex
 from collections.abc import Iterator
 
 from sssta import Spec
@@ -9,12 +10,17 @@ from sssta.spec import DEFAULTS
 from sssta.target import BEAM_LEVEL, STOP_LEVEL, target_of
 
 from .compose import Sweep
-from .grid import Design
+from .grid import Design, intervals_of
 
 MOST_SPANS = 6
 
 
 def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
+    if sweep.dated:
+        place = shlex.join(f"{key}={sweep.run[key]}" for key in ("out", "name"))
+        yield f"${{now:...}} follows the clock. To go on with this study later, give {place}."
+    if sweep.run["samples"] and not any(map(intervals_of, sweep.grids)):
+        yield "samples has no effect, since no setting is an interval(start,end)."
     for axes in sweep.grids:
         idle = [key for key in ("theta_ml", "guard", "step") if axes[key] != [DEFAULTS[key]]]
         if idle and any(axes["reference"]):

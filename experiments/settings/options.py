@@ -13,6 +13,7 @@ from sssta.kinds import Choice, Number
 from sssta.methods import METHOD
 from sssta.spec import DEFAULTS, KINDS, MEANINGS
 
+from .grammar import MAX_DESIGNS
 from .values import Flag, Option, Options, Text
 
 _PACKAGE = Path(__file__).parent.parent
@@ -49,10 +50,13 @@ TRACKING: Options = {
 }
 RUN: Options = {
     "experiment": Option(
-        Choice(tuple(sorted(path.stem for path in (CONF / "experiment").glob("*.yaml")))),
-        "a packaged study",
+        Text(", ".join(sorted(path.stem for path in (CONF / "experiment").glob("*.yaml")))),
+        "a packaged study, or your own under --config-dir",
     ),
     "file": Option(Text("the path of a YAML file"), "your own study"),
+    "samples": Option(
+        Number(1, MAX_DESIGNS, whole=True, optional=True), "points drawn from the intervals"
+    ),
     **PLACE,
     "timeout": Option(Number(0, 1e7, "seconds", above=True, optional=True), "for one design"),
     "recompute": Option(

@@ -1,6 +1,7 @@
 """A sweep's resolved settings, as a study file that runs the same sweep again."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,28 +10,59 @@ import yaml
 from sssta.reference import Reference
 
 from .compose import Sweep
-from .options import DESIGN, without_password
+from .intervals import Interval
+from .options import DESIGN, RUN, without_password
+
+_SHAPING = ("samples",)  # the run settings on which the designs depend
 
 
 def resolved_text(sweep: Sweep) -> str:
-    first = sweep.grids[0]
-    shared = [key for key in DESIGN if all(axes[key] == first[key] for axes in sweep.grids)]
-    tree = {"name": sweep.run["name"], "timeout": sweep.run["timeout"]}
-    tree |= {key: _plain(first[key]) for key in shared}
-    if len(shared) < len(DESIGN):
-        tree["cases"] = [
-            {key: _plain(axes[key]) for key in DESIGN if key not in shared} for axes in sweep.grids
-        ]
+    """For the study's folder, where its copies of the pattern files are."""
+    tree = {key: sweep.run[key] for key in ("name", "timeout")}
+    tree |= {key: sweep.run[key] for key in _SHAPING if sweep.run[key] is not None}
+    tree |= _design_tree(sweep, lambda key, values: [_plain(key, v, copy_name) for v in values])
     # Where it ran is recorded, but a replay should not reach for those hosts.
     where = {key: value for key, value in sweep.run.items() if key not in tree and value}
     remarks = "".join(f"# {key}: {without_password(str(value))}\n" for key, value in where.items())
+    return remarks + _yaml(tree)
+
+
+def composed_text(sweep: Sweep) -> str:
+    """For --cfg job: every setting, with a list only where there are several values."""
+
+    def written(key: str, values: list[Any]) -> Any:
+        plain = [_plain(key, value, lambda file: file.name) for value in values]
+        return plain if len(plain) > 1 else plain[0]
+
+    run = {key: value for key, value in sweep.run.items() if key in RUN or value is not None}
+    del run["experiment"], run["file"]  # their settings are all here
+    run["tracking.uri"] = run["tracking.uri"] and without_password(run["tracking.uri"])
+    tree = _design_tree(sweep, written) | run
+    return _yaml(tree, flow=None if any(isinstance(v, list) for v in tree.values()) else False)
+
+
+def _design_tree(sweep: Sweep, written: Callable[[str, list[Any]], Any]) -> dict[str, Any]:
+    first = sweep.grids[0]
+    shared = [key for key in DESIGN if all(axes[key] == first[key] for axes in sweep.grids)]
+    tree = {key: written(key, first[key]) for key in shared}
+    if len(shared) < len(DESIGN):
+        tree["cases"] = [
+            {key: written(key, axes[key]) for key in DESIGN if key not in shared}
+            for axes in sweep.grids
+        ]
+    return tree
+
+
+def _plain(key: str, value: Any, file_name: Callable[[Reference], str]) -> Any:
+    if isinstance(value, Interval):
+        return str(value) if value.key == key else f"${{{value.key}}}"
+    return file_name(value) if isinstance(value, Reference) else value
+
+
+def _yaml(tree: dict[str, Any], flow: bool | None = None) -> str:
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 100}
-    return remarks + yaml.dump(tree, Dumper=dumper, default_flow_style=None, **options)
-
-
-def _plain(values: list[Any]) -> list[Any]:
-    return [copy_name(value) if isinstance(value, Reference) else value for value in values]
+    return yaml.dump(tree, Dumper=dumper, default_flow_style=flow, **options)
 
 
 def copy_name(reference: Reference) -> str:

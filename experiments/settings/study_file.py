@@ -15,12 +15,16 @@ from sssta.errors import shown
 from sssta.files.text import keyword, plain
 from sssta.kinds import Number
 
+from .grammar import MAX_DESIGNS, MAX_NESTING
+from .links import parse_linked
 from .options import DESIGN, SWEEP
-from .values import DECIMAL_COMMA, MAX_DESIGNS, Option, Text, known_key, parse
-from .yaml_nodes import COMMA, MAX_NESTING, read_nodes
+from .values import Option, Text, known_key, one_axis
+from .yaml_nodes import COMMA, read_nodes
 
 MAX_VALUES = 3 * MAX_DESIGNS
-_KEYS = SWEEP | {"cases": Option(Text("a list"), "settings that belong together")}
+KEYS = SWEEP | {"cases": Option(Text("a list"), "settings that belong together")}
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+_GROUPS = ("ray", "tracking", "max", "min")
 
 
 @dataclass(frozen=True)
@@ -29,21 +33,25 @@ class Layer:
 
     settings: dict[str, Any]
     cases: list[dict[str, Any]] = field(default_factory=list)
+    bases: list[str] = field(default_factory=list)  # the names in its `defaults` list
 
 
-def read_study(path: Path, *, packaged: bool = False) -> Layer:
-    """Only a `packaged` experiment may have Hydra's `defaults` list, which is left to Hydra."""
-    reader, settings, cases = _Reader(path), {}, []
-    for key, node in reader.entries(read_nodes(path), skip="defaults" if packaged else ""):
+def read_study(path: Path, *, experiment: bool = False) -> Layer:
+    """Only an `experiment` may have Hydra's `defaults` list."""
+    reader, root, settings, cases = _Reader(path), read_nodes(path), {}, []
+    for key, node in reader.entries(root, skip="defaults" if experiment else ""):
         if key == "file":
             raise reader.error(node, "a study file cannot name another file.")
+        if key == "experiment" and experiment:
+            raise reader.error(node, "an experiment builds on another by `defaults: [NAME]`.")
         if key != "cases":
             settings[key] = reader.value(key, node)
         elif isinstance(node, SequenceNode) and node.value:
             cases = [reader.case(case) for case in node.value]
         else:
             raise reader.error(node, "cases must list at least one case, each after a dash.")
-    return Layer(settings, cases)
+    lists = [node for name, node in root.value if name.value == "defaults"]
+    return Layer(settings, cases, [name for node in lists for name in reader.bases(node)])
 
 
 class _Reader:
@@ -62,7 +70,7 @@ class _Reader:
             raise self.error(node, str(error)) from None
 
     def entries(self, node: Node, skip: str = "") -> Iterator[tuple[str, Node]]:
-        """The keys as `SWEEP` spells them, with `ray:` and `tracking:` opened, and their nodes."""
+        """The keys as `SWEEP` spells them, with groups such as `ray:` opened, and their nodes."""
         seen: dict[str, Node] = {}
         for written, name, value in self._pairs(node):
             if skip and written == skip:
@@ -74,7 +82,7 @@ class _Reader:
                     "and a list in brackets.",
                 )
             with self.at(name):
-                key = known_key(written, _KEYS)
+                key = known_key(written, KEYS)
             if seen.setdefault(key, name) is not name:
                 raise self.error(
                     name,
@@ -89,10 +97,22 @@ class _Reader:
         for name, value in node.value:
             if not isinstance(name, ScalarNode):
                 raise self.error(name, "a key must be a word.")
-            if not prefix and keyword(name.value) in ("ray", "tracking"):
+            if not prefix and keyword(name.value) in _GROUPS:
                 yield from self._pairs(value, f"{name.value}.")
             else:
                 yield prefix + name.value, name, value
+
+    def bases(self, node: Node) -> list[str]:
+        if not isinstance(node, SequenceNode):
+            raise self.error(node, "defaults must be a list, such as [paper, _self_].")
+        for item in node.value:
+            if not isinstance(item, ScalarNode):
+                raise self.error(
+                    item,
+                    "Hydra's config groups, launchers and sweepers are not offered: "
+                    "defaults may list other experiments by name, and _self_.",
+                )
+        return [item.value.removeprefix("/experiment/") for item in node.value]
 
     def case(self, node: Node, depth: int = 0) -> dict[str, Any]:
         if depth > MAX_NESTING:
@@ -112,13 +132,16 @@ class _Reader:
     def value(self, key: str, node: Node) -> Any:
         option = SWEEP[key]
         if not (option.many and isinstance(node, SequenceNode)):
-            return self._scalar(key, node)
+            return self._parsed(key, node, self._text(key, node))
         if not node.value:
             raise self.error(node, f"{key} is an empty list. Give it a value, or remove the line.")
+        texts = [self._text(key, item) for item in node.value]
+        if any("${" in text for text in texts):
+            return self._parsed(key, node, ", ".join(texts))
         values = []
         try:
-            for item in node.value:
-                values += self._scalar(key, item)
+            for item, text in zip(node.value, texts, strict=True):
+                values += self._parsed(key, item, text)
         except InputError as error:
             hint = " If you meant a decimal, write it with a point." if _tight(node) else ""
             raise InputError(f"{error}{hint}") from None
@@ -128,15 +151,16 @@ class _Reader:
                 f"{key} looks like a list with decimal commas. Write decimals with a point, "
                 "or space all the commas alike.",
             )
-        return values
+        with self.at(node):
+            return one_axis(key, values)
 
-    def _scalar(self, key: str, node: Node) -> Any:
+    def _text(self, key: str, node: Node) -> str:
         option = SWEEP[key]
         if not isinstance(node, ScalarNode):
             many = ", or a plain list of such" if option.many else ""
             raise self.error(node, f"{key} must be {option.kind.allowed}{many}.")
         text = node.value
-        if option.many and isinstance(option.kind, Number) and DECIMAL_COMMA.search(text):
+        if option.many and isinstance(option.kind, Number) and _DECIMAL_COMMA.search(text):
             decimal = f"{shown(text.replace(',', '.'))} for one number, or " * (
                 text.count(",") == 1
             )
@@ -145,9 +169,12 @@ class _Reader:
                 f"{key}: {shown(text)} is ambiguous. "
                 f"Write {decimal}[{shown(text.replace(',', ', '))}] for a list.",
             )
+        return text
+
+    def _parsed(self, key: str, node: Node, text: str) -> Any:
         with self.at(node):
-            value = parse(key, text.replace(COMMA, ","), option, str(self.path.parent))
-        self.count += len(value) if option.many else 1
+            value = parse_linked(key, text.replace(COMMA, ","), SWEEP[key], str(self.path.parent))
+        self.count += len(value) if isinstance(value, list) else 1
         if self.count > MAX_VALUES:
             raise self.error(node, f"the file lists more values than the limit of {MAX_VALUES:,}.")
         return value

@@ -1,24 +1,24 @@
 """From text to checked values. The command line and the files share this one reading."""
 
-import math
 import os
 import re
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sssta import InputError
 from sssta.errors import shown, suggestion
-from sssta.files.text import keyword, number_text, plain
+from sssta.files.text import keyword, plain
 from sssta.kinds import Choice, Kind, Number, PatternFile, refusal
 
-MAX_DESIGNS = 100_000
+from .grammar import items, number_in, unquoted
+from .intervals import Interval
+
 _NONE = ("none", "null", "~")
-_QUOTES = ("''", '""', "\u2018\u2019", "\u201c\u201d", "\u201e\u201c")
-_RANGE = re.compile(r"range\s*\((.*)\)", re.IGNORECASE)
-_LIST = re.compile(r"\[(.*)\]|choice\s*\((.*)\)", re.DOTALL)
-_TOP_COMMA = re.compile(r",(?![^(,]*(?:,[^(,]*)?\))")  # not one inside range(...)
-DECIMAL_COMMA = re.compile(r"\d,\d")
+_HYDRAS = {  # parts of Hydra's own config, and what does their work here
+    "launcher": "Ray runs the designs: see ray.address.",
+    "sweeper": "Write interval(a,b) with samples=, and tune= for Optuna.",
+    "dir": "Write out= and name=.",
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Text:
         if value is not None and not (value.isprintable() and re.fullmatch(self.pattern, value)):
             raise refusal(key, value, self)
         if value and "${" in value:
-            raise refusal(key, value, self, " There is no ${...} interpolation.")
+            raise refusal(key, value, self, " There is no ${...} interpolation here.")
         try:
             os.fsencode(value or "")
         except UnicodeEncodeError:
@@ -66,13 +66,13 @@ def known_key(written: str, options: Options) -> str:
     by_word = {key.lower(): key for key in options}
     if keyword(written) in by_word:
         return by_word[keyword(written)]
+    if re.match(r"hydra\b", keyword(written)):
+        instead = "".join(f" {text}" for part, text in _HYDRAS.items() if part in written)
+        raise InputError(f"Hydra's own setting {shown(written)} is not offered.{instead}")
+    if "@" in written:
+        raise InputError(f"Hydra's key@package is not offered: {shown(written)} is not a setting.")
     hint = suggestion(keyword(written), options) or " --help lists the settings."
     raise InputError(f"{shown(written)} is not a setting.{hint}")
-
-
-def unquoted(text: str) -> str:
-    text = text.strip()
-    return text[1:-1] if len(text) > 1 and text[0] + text[-1] in _QUOTES else text
 
 
 def parse(key: str, text: str, option: Option, folder: str = "") -> Any:
@@ -82,53 +82,46 @@ def parse(key: str, text: str, option: Option, folder: str = "") -> Any:
         return _one(key, text, option.kind, folder)
     if isinstance(option.kind, PatternFile) and os.path.isfile(os.path.join(folder, text)):  # noqa: PTH113, PTH118
         return [_one(key, text, option.kind, folder)]  # its name may hold a comma
-    if listed := _LIST.fullmatch(text):
-        text = listed[1] or listed[2] or ""
-    if not text.strip():
+    if not (listed := text.strip() and items(key, text, option.kind)):
         raise InputError(f"{key} is empty: {key} must be {option.kind.allowed}, or a list of such.")
-    values: list[Any] = []
-    for item in map(unquoted, _TOP_COMMA.split(text)):
-        try:
-            values += _several(key, item, option.kind, folder)
-        except InputError as error:
-            if re.fullmatch(r"-?\d+,\d+", text):
-                raise InputError(
-                    f"{error} {shown(text)} is two values: did you mean {text.replace(',', '.')}?"
-                ) from None
-            raise
-        check_count(len(values), key)
+    try:
+        return one_axis(key, [_item(key, item, option.kind, folder) for item in listed])
+    except InputError as error:
+        if re.fullmatch(r"-?\d+,\d+", text):
+            raise InputError(
+                f"{error} {shown(text)} is two values: did you mean {text.replace(',', '.')}?"
+            ) from None
+        raise
+
+
+def one_axis(key: str, values: list[Any]) -> list[Any]:
+    if len(values) > 1 and any(isinstance(value, Interval) for value in values):
+        raise InputError(f"{key} takes a list or one interval, and not an interval in a list.")
     return values
 
 
-def check_count(count: int, what: str) -> None:
-    if count > MAX_DESIGNS:
-        size = f"{count:,}" if count < 10**15 else "too many"
-        raise InputError(
-            f"{what} asks for {size} designs, over the limit of {MAX_DESIGNS:,} in one sweep. "
-            "Split it: sweeps under one name add up."
-        )
-
-
-def _several(key: str, text: str, kind: Kind, folder: str) -> list[Any]:
-    found = _RANGE.fullmatch(plain(text))
-    if not (found and isinstance(kind, Number)):
-        return [_one(key, text, kind, folder)]
+def checked_interval(key: str, interval: Interval, kind: Kind) -> Interval:
+    if not isinstance(kind, Number):
+        raise refusal(key, interval, kind, " An interval is for a number.")
     try:
-        # In decimal, so that range(0.1,0.4,0.1) holds the 0.3 that a user would type.
-        ends = [Decimal(repr(float(number_text(end, kind.unit)))) for end in found[1].split(",")]
-        start, stop, step = {1: [Decimal(0), *ends, Decimal(1)], 2: [*ends, Decimal(1)]}.get(
-            len(ends), ends
-        )
-        count = math.ceil((stop - start) / step)
-    except (ValueError, ArithmeticError):
-        count = 0
-    if count <= 0:
+        for end in interval.low, interval.high:
+            kind.check(key, end)
+    except InputError:
+        raise refusal(key, interval, kind, " So must both ends of its interval.") from None
+    if not interval.low < interval.high or (interval.log and interval.low <= 0):
         raise InputError(
-            f"{key}={shown(text)} holds no values. Write range(start,stop,step), "
-            "with a step that leads from start to stop; stop is left out."
+            f"{key}={interval} is not allowed: an interval runs from a lower end to a higher, "
+            "and both are above 0 under tag(log,...)."
         )
-    check_count(count, f"{key}={shown(text)}")
-    return [kind.check(key, float(start + i * step)) for i in range(count)]
+    return replace(interval, whole=interval.whole or kind.whole)
+
+
+def _item(key: str, item: float | str | Interval, kind: Kind, folder: str) -> Any:
+    if isinstance(item, Interval):
+        return checked_interval(key, item, kind)
+    if isinstance(kind, Number) and not isinstance(item, str):
+        return kind.check(key, item)
+    return _one(key, str(item), kind, folder)
 
 
 def _one(key: str, text: str, kind: Kind, folder: str) -> Any:
@@ -139,13 +132,13 @@ def _one(key: str, text: str, kind: Kind, folder: str) -> Any:
         return kind.check(key, os.path.join(folder, os.path.expanduser(text)))  # noqa: PTH111, PTH118
     if not text:
         raise InputError(f"{key} has no value: {key} must be {kind.allowed}.")
-    if not isinstance(kind, Number):
-        return kind.check(key, text)
+    if (number := number_in(text, kind)) is not None:
+        return kind.check(key, number)
     try:
-        number = float(number_text(text, kind.unit))
-    except ValueError:
-        raise refusal(key, text, kind, _likely_fix(plain(text))) from None
-    return kind.check(key, number)
+        return kind.check(key, text)
+    except InputError as error:
+        hint = _likely_fix(plain(text)) if isinstance(kind, Number) else ""
+        raise InputError(f"{error}{hint}") from None
 
 
 def _likely_fix(text: str) -> str:

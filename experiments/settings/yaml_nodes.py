@@ -9,13 +9,15 @@ from sssta import InputError
 from sssta.errors import shown
 from sssta.files.text import decode, read_bytes
 
+from .grammar import CALL, MAX_NESTING
+
 MAX_BYTES = 2**20
 MAX_ALIASES = 1000
-MAX_NESTING = 10
 _TOO_DEEP = f"the nesting is over the limit of {MAX_NESTING} levels"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_RANGE = re.compile(r"range\s*\([^()\n]*\)", re.IGNORECASE)
-COMMA = "\ue000"  # stands for the commas of range(...), which would end an item in [] or {}
+# With two levels of calls inside it, as in tag(log,int(interval(1,9))).
+_CALL = re.compile(CALL + r"(?:[^()\n]|\((?:[^()\n]|\([^()\n]*\))*\))*\)")
+COMMA = "\ue000"  # stands for the commas of a call, which would end an item in [] or {}
 
 
 def read_nodes(path: Path) -> yaml.Node:
@@ -25,7 +27,7 @@ def read_nodes(path: Path) -> yaml.Node:
         if "\t" in re.split(r"(?:^|\s+)#", line[:1000])[0]:
             raise InputError(f"{path}, line {number}: there is a tab. Use spaces in its place.")
     text = "\n".join(lines).replace("\t", " ")
-    text = _RANGE.sub(lambda found: found[0].replace(",", COMMA), text)
+    text = _CALL.sub(lambda found: found[0].replace(",", COMMA), text)
     try:
         _check_limits(text, path)
         node: yaml.Node | None = yaml.compose(text, _LOADER)

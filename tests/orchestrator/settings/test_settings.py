@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.cluster.runner import cost, in_order
-from experiments.settings.compose import compose_sweep, packaged
+from experiments.settings.compose import compose_sweep
+from experiments.settings.experiment import packaged
 from experiments.settings.grid import expand
 from experiments.settings.options import DESIGN, RUN
 from experiments.settings.record import resolved_text
