@@ -25,6 +25,7 @@ def main(arguments: list[str]) -> int:
         usage = "\n".join(["The commands, each with its own --help:", *lines])
         print(usage, file=sys.stdout if asked else sys.stderr)
         return 0 if asked else 2
+    _speak_utf8()
     signals.catch()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace", line_buffering=True)
@@ -36,6 +37,12 @@ def main(arguments: list[str]) -> int:
             raise
     signals.release()
     return 128 + signals.received() if signals.received() else status
+
+
+def _speak_utf8() -> None:
+    """Under the C locale, start again in Python's UTF-8 mode, or no file's name has an accent."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
 
 
 def _run(command: str, arguments: list[str]) -> int:

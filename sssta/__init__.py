@@ -6,7 +6,8 @@ Public are the names below. The other modules may change between releases.
 from . import plot
 from .array import Array
 from .errors import InputError, NoSolution
-from .files.dipoles import load_array, save_array
+from .files.arrays import load_array
+from .files.dipoles import save_array
 from .measures.scorer import Measures, evaluate, response
 from .methods import METHODS, design
 from .methods.gridless import refine

@@ -34,7 +34,7 @@ class Reference:
     """Rows in order of angle, scaled to a highest value of 1. Equal rows make equal references.
 
     A mask file also has `limits`, as the file states them; its rows are the middle of the mask.
-    `notes` tell the user how the file was read. Older pickles lack both, and get the defaults.
+    `notes` tell the user how the file was read. An older pickle gets the defaults.
     """
 
     rows: tuple[Row, ...] = field(repr=False)
@@ -42,6 +42,7 @@ class Reference:
     content: bytes = field(compare=False, repr=False)
     limits: tuple[Bound, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    unphased: bool = field(default=False, compare=False, repr=False)  # levels in dB, and no phase
 
     @cached_property
     def digest(self) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, warn
+from .files.patterns import reference_notes
 from .kinds import Choice, Kind, Number, PatternFile
 from .reference import Reference
 
@@ -91,9 +92,13 @@ class Spec:
     )
 
     def __post_init__(self) -> None:
+        unread = not isinstance(self.reference, Reference)  # else its notes were given before
         for key, kind in KINDS.items():
             object.__setattr__(self, key, kind.check(key, getattr(self, key)))
         check_together(vars(self))
+        if unread and isinstance(self.reference, Reference):
+            free = vars(self).get("reference_phase") == "free"
+            warn(reference_notes(self.reference, free_phase=free))
 
 
 def check_together(settings: Mapping[str, Any]) -> None:

@@ -19,6 +19,7 @@ from sssta import InputError
 from sssta.checks.outcome import Bench
 from sssta.checks.wires import Wires
 from sssta.errors import shown
+from sssta.files.arrays import read_array
 from sssta.kinds import Choice, Number
 from sssta.runtime.threads import one_thread
 from sssta.spec import SCENARIO
@@ -122,7 +123,10 @@ _Source = tuple[str, sssta.Spec, sssta.Array, Path]
 
 def _own_table(settings: dict[str, Any], request: dict[str, Any]) -> _Source:
     path = Path(settings["array"]).expanduser()
-    array = sssta.load_array(path, id=settings["id"])
+    array, settings["frequency"], said = read_array(
+        path, id=settings["id"], frequency=settings["frequency"]
+    )
+    notes([*said, *(request["reference"].notes if request.get("reference") else ())])
     folder = out_folder(settings) / (settings["name"] or "default") / "verify" / path.stem
     return shown(path), sssta.Spec(**request), array, folder
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from sssta import Spec
 from sssta.errors import shown
+from sssta.files.patterns import reference_notes
 from sssta.reference import Reference
 from sssta.spec import DEFAULTS
 from sssta.target import BEAM_LEVEL, STOP_LEVEL, target_of
@@ -29,7 +30,11 @@ def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
     if any("max_dipoles" in d.settings and d.settings["method"] != "gridless" for d in designs):
         yield "max_dipoles binds gridless alone. The other methods may use more dipoles."
     for reference in dict.fromkeys(r for axes in sweep.grids for r in axes["reference"] if r):
-        yield from _beams(reference)
+        using = (d.settings for d in designs if d.settings.get("reference") == reference)
+        free = all(settings.get("reference_phase") == "free" for settings in using)
+        yield from reference_notes(reference, free_phase=free)
+        if not reference.limits:
+            yield from _beams(reference)
 
 
 def _beams(reference: Reference) -> Iterator[str]:

@@ -7,7 +7,7 @@ import yaml
 
 from sssta import InputError
 from sssta.errors import shown
-from sssta.files.text import decode, read_bytes
+from sssta.files.text import decode, read_bytes, refuse_other_scripts
 
 from .grammar import CALL, MAX_NESTING
 
@@ -21,7 +21,8 @@ COMMA = "\ue000"  # stands for the commas of a call, which would end an item in 
 
 
 def read_nodes(path: Path) -> yaml.Node:
-    text = decode(read_bytes(path, MAX_BYTES), str(path)).replace("\N{NO-BREAK SPACE}", " ")
+    refuse_other_scripts(content := read_bytes(path, MAX_BYTES), str(path))
+    text = decode(content, str(path)).replace("\N{NO-BREAK SPACE}", " ")
     lines = [line.rstrip() for line in text.split("\n")]
     for number, line in enumerate(lines, 1):
         if "\t" in re.split(r"(?:^|\s+)#", line[:1000])[0]:

@@ -1,12 +1,71 @@
-"""A mask as a pattern to aim for, since the paper's methods need one."""
+"""A mask: its limits, and its middle, since the paper's methods need a pattern to aim for."""
 
 import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
+import numpy as np
+
+from .._types import Reals
 from ..reference import Bound, Row
+from .radiation import LOUDEST, PARTS
+from .table import Table
 
 WELL_UNDER = 10.0  # dB under the beam's top, from which a lone max_db marks sidelobes
+
+
+def read_limits(table: Table, angles: Reals) -> tuple[Bound, ...]:
+    """The bounds in order of angle, within ±90°."""
+    for column in table.columns:
+        if column.quantity.name in ("value", "phase", "weight", "gamma", "eta") or (
+            column.quantity in PARTS
+        ):
+            table.fault(f"a mask has theta, min_db and max_db. Remove {column.title}, or those.")
+    lows, highs = (_limit(table, name) for name in ("min_db", "max_db"))
+    bounds = list(map(Bound, angles.tolist(), lows, highs))
+    if not table.faults and all(b.min_db is None or abs(b.theta) > 90 for b in bounds):
+        table.fault("no row from -90° to 90° has a min_db, so the mask asks for no beam.")
+    falling = bool((np.diff(angles) <= 0).all() and angles[0] > angles[-1])
+    # The rows of a step are in the order of the file's own direction.
+    order = sorted(range(len(bounds))[:: -1 if falling else 1], key=lambda row: angles[row])
+    for _, step in groupby(order, key=lambda row: angles[row]):
+        rows = list(step)
+        theta, low, high = tightest([bounds[row] for row in rows])
+        if low is not None and high is not None and low > high:
+            table.fault(f"at theta={theta:g}, min_db={low:g} is above max_db={high:g}.", max(rows))
+    table.check()
+    return _in_front([bounds[row] for row in order], table)
+
+
+def _limit(table: Table, name: str) -> list[float | None]:
+    if not (column := table.one(name)):
+        return [None] * len(table.lines)
+    levels = table.numbers(column, -LOUDEST, LOUDEST, empty=math.nan)
+    if name == "max_db":
+        table.refuse(column, np.isinf(levels), "cannot be met. Give a depth, such as -60.")
+    return [level if math.isfinite(level) else None for level in levels.tolist()]
+
+
+def _in_front(bounds: list[Bound], table: Table) -> tuple[Bound, ...]:
+    """A limit that runs on behind the array ends at the horizon."""
+    kept = [bound for bound in bounds if abs(bound.theta) <= 90]
+    if len(kept) < len(bounds):
+        table.note("the limits behind the array, beyond ±90° from broadside, are left out.")
+    for start, end in pairwise(bounds):
+        if start.theta < -90 < end.theta:
+            kept.insert(0, _between(start, end, -90.0))
+        if start.theta < 90 < end.theta:
+            kept.append(_between(start, end, 90.0))
+    return tuple(kept)
+
+
+def _between(start: Bound, end: Bound, theta: float) -> Bound:
+    part = (theta - start.theta) / (end.theta - start.theta)
+    low, high = (
+        None if a is None or b is None else a + part * (b - a)
+        for a, b in zip(start[1:], end[1:], strict=True)
+    )
+    return Bound(theta, low, high)
 
 
 def middle_rows(limits: Sequence[Bound]) -> list[Row]:
@@ -45,10 +104,5 @@ def _samples(limits: Sequence[Bound]) -> Iterator[tuple[Bound, float]]:
         edges = tightest(left).min_db, tightest(right).min_db
         edge = min((level for level in edges if level is not None), default=math.inf)
         for theta in range(math.floor(start.theta) + 1, math.ceil(end.theta)):
-            part = (theta - start.theta) / (end.theta - start.theta)
-            low, high = (
-                None if a is None or b is None else a + part * (b - a)
-                for a, b in zip(start[1:], end[1:], strict=True)
-            )
-            yield Bound(float(theta), low, high), edge
+            yield _between(start, end, float(theta)), edge
         yield tightest(right), edge

@@ -1,35 +1,32 @@
-"""Read the user's own pattern from a CSV file."""
+"""Read the user's own pattern, or mask, from a table."""
 
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import InputError
-from ..reference import Bound, Reference, Row
-from .masks import middle_rows
-from .table import Table, parse_table
-from .text import keyword, read_bytes
+import numpy as np
 
-MAX_BYTES = 4 * 2**20
+from .._types import Flags, Reals
+from ..errors import InputError, shown
+from ..reference import Bound, Reference, Row
+from . import radiation
+from .headings import DECIBELS
+from .masks import middle_rows, read_limits
+from .table import Quantity, Table, parse_table
+from .text import decode, read_bytes
+
+MAX_BYTES = 16 * 2**20
 MAX_ROWS = 20_000
 MAX_WEIGHT = 1e6
-_UNITS = {
-    "theta": "degrees",
-    "value": "",
-    "value_db": "dB",
-    "min_db": "dB",
-    "max_db": "dB",
-    "phase": "degrees",
-    "weight": "",
-    "gamma": "degrees",
-    "eta": "degrees",
-}
-_RANGES = {
-    "theta": (-90, 90),
-    "value_db": (-1e4, 300),
-    "weight": (0, MAX_WEIGHT),
-    "gamma": (0, 90),
-    "eta": (-360, 360),
-}
+_LIMIT = r"((gain|level|mask|limit)_)?(SIDE)(_(gain|level|mask|limit|bound))?"
+_OWN = (
+    Quantity("min_db", _LIMIT.replace("SIDE", "min|minimum|lower|low|floor"), ("dB",)),
+    Quantity("max_db", _LIMIT.replace("SIDE", "max|maximum|upper|high|ceiling"), ("dB",)),
+    Quantity("weight", r"weights?", ("linear",)),
+    Quantity("gamma", "gamma", ("angle",)),
+    Quantity("eta", "eta", ("angle",)),
+)
 
 
 def read_reference(path: str | os.PathLike[str]) -> Reference:
@@ -37,80 +34,126 @@ def read_reference(path: str | os.PathLike[str]) -> Reference:
 
 
 def parse_reference(content: bytes, source: str) -> Reference:
-    table = parse_table(content, source, key="theta", units=_UNITS)
-    if {"min_db", "max_db"} & set(table.columns):
-        limits = _limits(table)
-        return Reference(_scaled(middle_rows(limits), source), Path(source).name, content, limits)
-    if ("value" in table.columns) == ("value_db" in table.columns):
-        raise InputError(f"{source}: the header needs either value or value_db, and not both.")
-    if len(table.rows) > MAX_ROWS:
-        raise InputError(f"{source}: {len(table.rows)} rows are over the limit of {MAX_ROWS}.")
-    rows: list[Row] = []
-    seen: dict[tuple[float, float | None, float | None], int] = {}
-    for number, cells in table.rows:
-        row = _row(table, number, cells)
-        first = seen.setdefault((row.theta, row.gamma, row.eta), number)
-        if first != number:
-            raise table.error(
-                number, f"theta={row.theta:g} is also in row {first}, in the same polarisation."
+    quantities = (*radiation.COLUMNS, *_OWN)
+    table = parse_table(decode(content, source), source, quantities, keys=("theta", "phi"))
+    if frequency := table.one("frequency"):
+        if not frequency.constant:
+            table.fault(f"{frequency.title} has several values. Keep the rows of one frequency.")
+            table.check()
+        table.skip([frequency], "the same in every row")
+    angles, stated = _cut(table)
+    limits: tuple[Bound, ...] = ()
+    unphased = False
+    if table.all("min_db") or table.all("max_db"):
+        limits = read_limits(table, angles)
+        rows = middle_rows(limits)
+    else:
+        rows, unphased = _rows(table, angles, stated)
+    if max(len(rows), len(limits)) > MAX_ROWS:
+        count = max(len(rows), len(limits))
+        raise InputError(f"{source}: {count} rows are over the limit of {MAX_ROWS}.")
+    name, notes = Path(source).name, tuple(table.notes)
+    return Reference(_scaled(rows, source), name, content, limits, notes, unphased)
+
+
+def reference_notes(reference: Reference, *, free_phase: bool) -> list[str]:
+    """What to tell the user of how their file was read."""
+    if free_phase or not reference.unphased:
+        return list(reference.notes)
+    return [
+        *reference.notes,
+        f"{shown(reference.name)} gives levels and no phase, so all its rows are taken to be in "
+        "phase. If only the levels matter, set reference_phase=free.",
+    ]
+
+
+def _cut(table: Table) -> tuple[Reals, list[tuple[float, ...]]]:
+    """Keep the rows of one plane. Gives their signed angles, and their directions as stated."""
+    theta, phi = radiation.directions(table)
+    if phi is None or np.isnan(phi).any():
+        return _wrapped(theta), [(angle,) for angle in theta.tolist()]
+    planes = np.unique(np.round(phi, 1) % 180)
+    if len(planes) > 1 and 90 not in planes:
+        table.fault("there are several planes of phi, and none is at 90°. Keep the rows of one.")
+        table.check()
+    plane = planes[0] if len(planes) == 1 else 90.0
+    kept = np.round(phi, 1) % 180 == plane
+    if len(planes) > 1:
+        table.note(f"of {len(planes)} planes, that of the array, at phi = 90°, is read.")
+    elif len(set(phi)) == 1:
+        table.skip(table.all("phi"), "the same in every row")
+    table.keep(kept)
+    theta, phi = theta[kept], phi[kept]
+    signed = np.where(np.round(phi, 1) % 360 == plane, theta, -theta)
+    return _wrapped(signed), list(zip(theta.tolist(), phi.tolist(), strict=True))
+
+
+def _wrapped(angles: Reals) -> Reals:
+    turned = np.round(angles - 360 * np.sign(angles), 9)
+    return np.where(abs(angles) > 180, turned, angles) + 0.0  # no negative zero
+
+
+def _rows(table: Table, angles: Reals, stated: list[tuple[float, ...]]) -> tuple[list[Row], bool]:
+    """The rows in front of the array, and whether they are levels with no phase."""
+
+    def optional(name: str, low: float, high: float, default: float) -> list[float]:
+        column = table.one(name)
+        if not column:
+            return [default] * len(angles)
+        return table.numbers(column, low, high, empty=default).tolist()
+
+    values, used = radiation.strengths(table)
+    phase = table.one("phase")
+    phases = radiation.phases(table, phase, empty=0) % 360 if phase else np.zeros(len(angles))
+    weights = optional("weight", 0, MAX_WEIGHT, 1.0)
+    gammas, etas = (
+        [None if np.isnan(angle) else angle for angle in optional(*limits, np.nan)]
+        for limits in (("gamma", 0, 90), ("eta", -360, 360))
+    )
+    columns = angles.tolist(), values.tolist(), phases.tolist(), weights, gammas, etas
+    rows = _once(table, map(Row._make, zip(*columns, strict=True)), stated)
+    table.check()
+    radiation.skip_parts(table, used)
+    _note_behind(table, angles, values == values.max())
+    levels = used[0].unit == DECIBELS or re.search("gain|dir|power", used[0].heading.name)
+    return [r for r in rows if abs(r.theta) <= 90 and r.weight > 0], bool(levels and not phase)
+
+
+def _once(table: Table, rows: Iterable[Row], stated: list[tuple[float, ...]]) -> list[Row]:
+    """One row for each direction: 360° may repeat 0°, but a second 0° is a fault."""
+    seen: dict[tuple[object, ...], int] = {}
+    kept: dict[tuple[object, ...], Row] = {}
+    for index, row in enumerate(rows):
+        first = seen.setdefault((stated[index], row.gamma, row.eta), index)
+        if first != index:
+            line = table.lines[first]
+            table.fault(
+                f"theta={stated[index][0]:g} is also in row {line}, in the same polarisation.",
+                index,
             )
-        if row.weight > 0:
-            rows.append(row)
-    return Reference(_scaled(rows, source), Path(source).name, content)
+        kept.setdefault((row.theta, row.gamma, row.eta), row)
+    return list(kept.values())
 
 
-def _limits(table: Table) -> tuple[Bound, ...]:
-    bounds = []
-    for number, cells in table.rows:
-        low, high = (
-            table.number(number, cells, name) + 0.0 if cells.get(name) else None
-            for name in ("min_db", "max_db")
-        )
-        bounds.append(Bound(table.number(number, cells, "theta") + 0.0, low, high))
-    if all(bound.min_db is None for bound in bounds):
-        raise InputError(f"{table.source}: no row has a min_db, so the mask asks for no beam.")
-    return tuple(sorted(bounds, key=lambda bound: bound.theta))
+def _note_behind(table: Table, angles: Reals, highest: Flags) -> None:
+    if count := int((abs(angles) > 90).sum()):
+        rows = "1 row is" if count == 1 else f"{count} rows are"
+        text = f"{rows} behind the array, beyond ±90° from broadside, and left out."
+        if (abs(angles[highest]) > 90).all():
+            text += " The pattern's peak is among them."
+        if angles.min() >= 0 and abs(angles[highest]).min() > 45:
+            text += " If the file's broadside is at 90°, subtract 90 from every angle."
+        table.note(text)
 
 
 def _scaled(rows: list[Row], source: str) -> tuple[Row, ...]:
     highest = max((row.value for row in rows), default=0.0)
     if highest == 0:
-        raise InputError(f"{source}: no row asks for a response above zero.")
+        raise InputError(f"{source}: no row from -90° to 90° asks for a response above zero.")
     scaled = [row._replace(value=_rounded(row.value / highest)) for row in rows]
-    scaled.sort(key=lambda row: (row.theta, str(row.gamma), str(row.eta)))
-    return tuple(scaled)
+    return tuple(sorted(scaled, key=lambda row: (row.theta, str(row.gamma), str(row.eta))))
 
 
 def _rounded(value: float) -> float:
     """To 12 digits, so that the last bit of a power of ten cannot change a design's id."""
     return float(f"{value:.12g}")
-
-
-def _row(table: Table, number: int, cells: dict[str, str]) -> Row:
-    def cell(column: str) -> float:
-        value = table.number(number, cells, column) + 0.0  # no negative zero
-        low, high = _RANGES.get(column, (value, value))
-        if not low <= value <= high:
-            raise table.error(number, f"{column}={value:g} must be from {low:g} to {high:g}.")
-        return value
-
-    if "value" in cells:
-        value = cell("value")
-        if value < 0:
-            raise table.error(
-                number,
-                f"value={value:g} is negative. For decibels name the column value_db; "
-                "for a change of sign use phase=180.",
-            )
-    elif keyword(cells["value_db"]) in ("_inf", "_infinity", "_∞"):  # the minus reads as "_"
-        value = 0.0
-    else:
-        value = 10 ** (cell("value_db") / 20)
-    return Row(
-        theta=cell("theta"),
-        value=value,
-        phase=cell("phase") % 360 if cells.get("phase") else 0.0,
-        weight=cell("weight") if cells.get("weight") else 1.0,
-        gamma=cell("gamma") if cells.get("gamma") else None,
-        eta=cell("eta") if cells.get("eta") else None,
-    )

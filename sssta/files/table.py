@@ -1,146 +1,352 @@
-"""CSV files from spreadsheets: find the header and the separator, and read the numbers."""
+"""The one reader of tables: which column is which, in what unit, and its numbers.
 
-import csv
-import io
+Faults are gathered, not raised, so that `Table.check` can name them all at once.
+"""
+
+import math
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from .._types import Flags, Reals
 from ..errors import InputError, shown, suggestion
-from .text import decode, keyword, number_text, plain
+from .headings import ALLOWED, DECIBELS, UNITS, UNKNOWN, Heading, Unit, heading, unit_of
+from .sheet import Sheet, find_sheet, is_numeric
+from .text import number_text
 
-_SEPARATORS = ",;\t|"
-_HEADER_WITHIN = 50  # lines; a title block is shorter
-_UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]$")
+MOST_FAULTS = 12  # shown at once
+_ALIKE = 3  # faults of one column's cells, after which the rest are counted
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,000 or 1.000: one or a thousand?
-_SHEET_ERROR = re.compile(r"#(#+|[¡¿]?[^\W\da-z_][^\sa-z]*)")  # #DIV/0!, #N/A, #WERT!, ####
-_REMARKS = re.compile(r"(note|comment|remark)s?|description")  # columns for people alone
-_COLUMN_UNITS = {
-    "degrees": {"deg", "degrees", "°"},
-    "dB": {"db"},
-    "wavelengths": {"wavelengths", "λ", "lambda"},
-    "": {"", "linear"},
-}
+_PLAIN_NUMBERS = re.compile(r"[\d.eE+\-]*", re.ASCII)
+_SUFFIXED = re.compile(r"(.*[\d.,])\s*([^\d\s.,+-]{1,12}\.?)")
+_MINUS_INFINITY = ("-inf", "-infinity", "-∞")
+_FOR_PEOPLE = re.compile(r"(note|comment|remark)s?|description")
+_INDEX = re.compile(
+    r"|[ikn]|i?d|idx|index|unnamed_\d+|(row|point|sample|element|port|channel|serial|item|antenna)?"
+    r"_?(n[or]|num|number|id|index)?|name|label|date|time|date_?time|timestamp"
+)
+# Even a constant column of such a name could change what the other columns mean.
+_WEIGHTY = re.compile(r"unit|scale|factor|offset|tilt|rotat|slant|delay|shift|phase|weight")
 
 
 @dataclass(frozen=True)
+class Quantity:
+    """What a column may hold. `names` is a pattern for `Heading.name`; text has no `kinds`."""
+
+    name: str
+    names: str
+    kinds: tuple[str, ...] = ()  # of unit; a bare number is of the first
+
+
+@dataclass(frozen=True)
+class Column:
+    quantity: Quantity
+    heading: Heading
+    cells: Sequence[str] = field(repr=False)
+
+    @property
+    def title(self) -> str:
+        return shown(self.heading.text)
+
+    @property
+    def unit(self) -> Unit:
+        return self.heading.unit or Unit(self.quantity.kinds[0])
+
+    @property
+    def constant(self) -> bool:
+        return len(set(self.cells)) == 1
+
+
+@dataclass
 class Table:
-    """Cells by column name. `rows` pairs each row with its number in the file."""
-
     source: str
-    columns: tuple[str, ...]
-    rows: list[tuple[int, dict[str, str]]]
-    units: dict[str, str]
-    decimal: str  # "." or ",", or "" where nothing in the file tells
+    title: str  # the text above the header
+    first: int  # the header's line
+    lines: Sequence[int]  # of the rows
+    decimal: str = "."  # or ",", or "" where nothing in the file tells
+    columns: list[Column] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    faults: list[tuple[int, str]] = field(default_factory=list)
 
-    def error(self, row: int, text: str) -> InputError:
-        return InputError(f"{self.source}, row {row}: {text}")
+    def all(self, name: str) -> list[Column]:
+        return [column for column in self.columns if column.quantity.name == name]
 
-    def number(self, row: int, cells: dict[str, str], column: str) -> float:
-        """The cell as a finite number, read with the file's decimal mark."""
-        cell = cells[column]
+    def one(self, name: str) -> Column | None:
+        """The column of a quantity. Of several, those that are constant give way."""
+        found = self.all(name)
+        varying = [column for column in found if not column.constant]
+        if len(found) > 1 and len(varying) == 1 and len({c.heading.name for c in found}) > 1:
+            self.skip([c for c in found if c.constant], "the same in every row")
+            return varying[0]
+        if len(found) > 1:
+            titles = " and ".join(column.title for column in found[:4])
+            self.fault(f"the column {name} is there twice, as {titles}. Keep one, and not both.")
+        return found[0] if found else None
+
+    def need(self, name: str, hint: str = "") -> Column | None:
+        if not (column := self.one(name)):
+            self.fault(f"the column {name} is missing.{hint}")
+        return column
+
+    def fault(self, text: str, row: int | None = None) -> None:
+        """At the `row`-th row, or else at the header."""
+        self.faults.append((self.first if row is None else self.lines[row], text))
+
+    def refuse(self, column: Column, bad: Flags, text: str) -> None:
+        """A fault for each of the `bad` cells. `text` follows `heading=cell`."""
+        rows = np.flatnonzero(bad)
+        for count, row in enumerate(rows[:_ALIKE], 1):
+            more = f" So for {len(rows) - count} more rows." * (count == _ALIKE < len(rows))
+            cell = f"={shown(column.cells[row])}" if column.cells[row] else ""
+            self.fault(f"{column.title}{cell} {text}{more}", row)
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.source}: {text}")
+
+    def skip(self, columns: Sequence[Column], why: str) -> None:
+        if columns:
+            self.note(f"left out, as {why}: {', '.join(column.title for column in columns)}.")
+            self.columns = [c for c in self.columns if not any(c is gone for gone in columns)]
+
+    def check(self) -> None:
+        """Raise every fault so far, in one error."""
+        faults = [f"row {line}: {text}" for line, text in sorted(set(self.faults))]
+        if len(faults) == 1:
+            raise InputError(f"{self.source}, {faults[0]}")
+        if faults:
+            more = [f"and {len(faults) - MOST_FAULTS} more."] * (len(faults) > MOST_FAULTS)
+            listed = [f"{self.source} has these faults:", *faults[:MOST_FAULTS], *more]
+            raise InputError("\n  ".join(listed))
+
+    def keep(self, rows: Flags) -> None:
+        """Drop all other rows."""
+        kept = np.flatnonzero(rows).tolist()
+        self.lines = [self.lines[row] for row in kept]
+        self.columns = [replace(c, cells=[c.cells[row] for row in kept]) for c in self.columns]
+
+    def numbers(
+        self,
+        column: Column,
+        low: float = -math.inf,
+        high: float = math.inf,
+        *,
+        empty: float | None = None,
+    ) -> Reals:
+        """The cells in degrees, metres or hertz; NaN at a fault. `empty` fills empty cells."""
+        values = self._plain_numbers(column)
+        if values is None:
+            values = self._careful_numbers(column, empty)
+        outside = np.isfinite(values) & ((values < low) | (values > high))
+        unit = " degrees" * (column.unit.kind == "angle")
+        self.refuse(column, outside, f"must be from {low:g} to {high:g}{unit}.")
+        return np.where(outside, np.nan, values) + 0.0  # no negative zero
+
+    def _plain_numbers(self, column: Column) -> Reals | None:
+        if self.decimal != "." or not _PLAIN_NUMBERS.fullmatch("".join(column.cells)):
+            return None
+        try:
+            values = np.array(column.cells, dtype=float)
+        except ValueError:
+            return None
+        return values * column.unit.scale if (abs(values) < 1e290).all() else None
+
+    def _careful_numbers(self, column: Column, empty: float | None) -> Reals:
+        read: dict[str, float] = {} if empty is None else {"": empty}
+        faulty: dict[str, set[str]] = {}
+        for cell in set(column.cells) - set(read):
+            try:
+                read[cell] = self._number(cell, column.unit)
+            except ValueError as error:
+                faulty.setdefault(str(error), set()).add(cell)
+        for text, cells in faulty.items():
+            self.refuse(column, np.array([cell in cells for cell in column.cells]), text)
+        return np.array([read.get(cell, np.nan) for cell in column.cells])
+
+    def _number(self, cell: str, unit: Unit) -> float:
         if not cell:
-            raise self.error(row, f"{column} is empty.")
-        if not self.decimal and _GROUPED.fullmatch(cell):
-            raise self.error(
-                row,
-                f"{column}={cell} could be a fraction or thousands. "
-                "Write it without a thousands mark, or with another number of decimals.",
+            raise ValueError("is empty.")
+        if unit == DECIBELS and cell.lower().removesuffix("db").strip() in _MINUS_INFINITY:
+            return -math.inf
+        digits, own = _without_unit(cell)
+        if own and own.kind != unit.kind:
+            raise ValueError(f"is not in {ALLOWED[unit.kind]}, as the rest of its column is.")
+        if not self.decimal and _GROUPED.fullmatch(digits):
+            raise ValueError(
+                "could be a fraction or thousands. "
+                "Write it without a thousands mark, or with another number of decimals."
             )
-        if {".": ",", ",": "."}.get(self.decimal, "\0") in cell:
-            raise self.error(
-                row,
-                f"{column}={shown(cell)} does not fit this file's decimal mark "
-                f"'{self.decimal}'. Use one mark throughout, and none for thousands.",
+        if {".": ",", ",": "."}.get(self.decimal, "\0") in digits:
+            raise ValueError(
+                f"does not fit this file's decimal mark '{self.decimal}'. "
+                "Use one mark throughout, and none for thousands."
             )
         try:
-            return float(number_text(cell.replace(",", "."), self.units[column]))
+            value = float(number_text(digits.replace(",", "."))) * (own or unit).scale
         except ValueError:
-            raise self.error(row, f"{column}={shown(cell)} is not a finite number.") from None
+            value = math.nan
+        if not math.isfinite(value):
+            raise ValueError("is not a finite number.")
+        return value
 
 
 def parse_table(
-    data: bytes, source: str, *, key: str, units: dict[str, str], words: Collection[str] = ()
+    text: str, source: str, quantities: Sequence[Quantity], keys: Sequence[str]
 ) -> Table:
-    """Read a table whose header has the column `key`.
+    """Read the table whose header has one of the quantities `keys`.
 
-    `units` gives each numeric column's unit, and `words` the text columns. Any other column,
-    but for notes, is refused: a misspelt `weight` would otherwise change a design in silence.
+    Constant and index columns are skipped. Any other unknown column is a fault: a misspelt
+    `weight` would otherwise change a design in silence.
     """
-    text = decode(data, source)
-    separator, records, first, header = _find_header(text, source, key, units[key])
-    names = [_column(cell, units, words, f"{source}, row {first}") for cell in header]
-    for name in filter(None, names):
-        if names.count(name) > 1:
-            raise InputError(f"{source}, row {first}: the column {name} is there twice.")
-    rows = []
-    for row, cells in records:
-        if not any(cells) or _is_comment(cells) or cells == header:
-            continue
-        cells += [""] * (len(names) - len(cells))
-        if any(cell for i, cell in enumerate(cells) if i >= len(names) or not names[i]):
-            hint = " A decimal comma needs semicolons between cells." if separator == "," else ""
-            raise InputError(f"{source}, row {row}: a cell has no column name above it.{hint}")
-        rows.append((row, {name: cell for name, cell in zip(names, cells, strict=False) if name}))
-    if not rows:
+
+    def rate(header: list[str]) -> tuple[bool, bool, int]:
+        names = [heading(cell).name for cell in header]
+        found = [q.name for name in names if (q := _quantity(name, quantities))]
+        return any(name in keys for name in found), keys[0] in names, len(found)
+
+    sheet = find_sheet(text, source, rate)
+    if not sheet.rows:
         raise InputError(f"{source}: there are no rows under the header.")
-    numeric = [cell for _, cells in rows for name, cell in cells.items() if name in units]
-    return Table(source, tuple(filter(None, names)), rows, units, _decimal(numeric, separator))
+    table = Table(source, sheet.title, sheet.first, sheet.lines)
+    if sheet.rest:
+        table.note(f"the text from row {sheet.rest} on is no part of the table, and is left out.")
+    unknown = []
+    for head, cells in _stacked(_headed_cells(sheet, table), table):
+        if quantity := _quantity(head.name, quantities):
+            table.columns.append(_known(Column(quantity, head, cells), table))
+        elif any(cells) and not _FOR_PEOPLE.fullmatch(head.name):
+            unknown.append(Column(Quantity("", ""), head, cells))
+    _skip_or_refuse(unknown, table, [q.name for q in quantities if q.name.isidentifier()])
+    table.decimal = _decimal([c for c in table.columns if c.quantity.kinds], sheet.separator)
+    return table
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """A row whose first formula failed begins with # too, and must not vanish."""
-    return cells[0].startswith("#") and not (any(cells[1:]) and _SHEET_ERROR.fullmatch(cells[0]))
+def _quantity(name: str, quantities: Sequence[Quantity]) -> Quantity | None:
+    return next((q for q in quantities if name and re.fullmatch(q.names, name)), None)
 
 
-_Records = Iterator[tuple[int, list[str]]]
+_Headed = list[tuple[Heading, Sequence[str]]]
 
 
-def _records(text: str, separator: str, source: str) -> _Records:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            # A leading apostrophe is how a spreadsheet marks a cell as text.
-            yield reader.line_num, [plain(cell).removeprefix("'") for cell in cells]
-    except csv.Error as error:
-        raise InputError(f"{source}, row {reader.line_num}: {error}.") from None
+def _headed_cells(sheet: Sheet, table: Table) -> _Headed:
+    width, spaced = len(sheet.header), not sheet.separator.strip(" ")
+    named = max(index for index, cell in enumerate(sheet.header, 1) if cell)
+    for row, cells in enumerate(sheet.rows):
+        if any(cells[named:]):
+            hint = " A decimal comma needs semicolons between cells." * (sheet.separator == ",")
+            table.fault(f"a cell has no column name above it.{hint}", row)
+        elif spaced and len(cells) < width:  # no one can tell which cell it lacks
+            table.fault(f"there are {len(cells)} cells under {width} headings.", row)
+        if len(cells) != width:
+            cells[:] = (cells + [""] * width)[:width]
+    headings, units = list(map(heading, sheet.header)), sheet.units
+    if units and spaced and len(units) != width:  # a column of words has no unit under it
+        numeric = [is_numeric(cell) for cell in sheet.rows[0]]
+        if sum(numeric) != len(units):
+            table.fault("the units under the header do not match its columns. Put - for none.")
+        units = [(units.pop(0) if number and units else "") for number in numeric]
+    for index, unit in enumerate(map(unit_of, units[:width])):
+        if unit:
+            text, _, stated, _ = head = headings[index]
+            agreed = unit if stated in (None, unit) else UNKNOWN
+            text = text if stated == unit else f"{text} [{units[index].strip('[]()')}]"
+            headings[index] = head._replace(text=text, unit=agreed)
+    return list(zip(headings[:named], zip(*sheet.rows, strict=True), strict=False))
 
 
-def _find_header(
-    text: str, source: str, key: str, unit: str
-) -> tuple[str, _Records, int, list[str]]:
-    for separator in _SEPARATORS:
-        records = _records(text, separator, source)
-        for row, cells in islice(records, _HEADER_WITHIN):
-            names = [keyword(_UNIT.sub("", cell)) for cell in cells if cell]
-            if key in names and len(names) > 1:
-                return separator, records, row, cells
-    raise InputError(
-        f"{source}: found no header row with the column {key} (in {unit}) and at least one more, "
-        "separated by commas, semicolons or tabs."
-    )
+def _stacked(columns: _Headed, table: Table) -> _Headed:
+    """Columns for several cases, such as one for each phi, set under one another."""
+    cases: dict[tuple[tuple[str, str], ...], _Headed] = {}
+    for head, cells in columns:
+        cases.setdefault(head.case, []).append((head, cells))
+    shared = cases.pop((), [])
+    shapes = {
+        (tuple(key for key, _ in case), tuple(head[1:3] for head, _ in own))
+        for case, own in cases.items()
+    }
+    if len(shapes) > 1:
+        table.fault("the columns for the cases, such as Phi=0 and Phi=90, are not alike.")
+        table.check()
+    if not cases:
+        return shared
+    stacked: _Headed = [(head, list(cells) * len(cases)) for head, cells in shared]
+    for alike in zip(*cases.values(), strict=True):
+        stacked.append((alike[0][0], [cell for _, cells in alike for cell in cells]))
+    for pairs in zip(*cases, strict=True):
+        stacked.append((heading(pairs[0][0]), [value for _, value in pairs for _ in table.lines]))
+    table.lines = list(table.lines) * len(cases)
+    return stacked
 
 
-def _column(cell: str, units: dict[str, str], words: Collection[str], where: str) -> str:
-    name = keyword(_UNIT.sub("", cell))
-    stated = keyword(found[1]) if (found := _UNIT.search(cell)) else None
-    if stated == "db" and f"{name}_db" in units:
-        name += "_db"
-    known = [*units, *words]
-    if name and name not in known and not _REMARKS.fullmatch(name):
-        raise InputError(
-            f"{where}: unknown column {shown(cell)}.{suggestion(name, known)} "
-            f"The columns are {', '.join(known)}."
-        )
-    if name in units and stated is not None and stated not in _COLUMN_UNITS[units[name]]:
-        raise InputError(f"{where}: {shown(cell)} must be in {units[name] or 'linear units'}.")
-    return name
+def _known(column: Column, table: Table) -> Column:
+    """With its unit settled: from the heading, or else from a cell such as `62.5mm`."""
+    kinds, unit = column.quantity.kinds, column.heading.unit
+    if not kinds:
+        return column
+    if unit is None and (own := _without_unit(column.cells[0])[1]) and own.kind in kinds:
+        unit = own
+    if unit and unit.kind not in kinds:
+        allowed = ", ".join(ALLOWED[kind] for kind in kinds)
+        table.fault(f"{column.title} must have one unit, out of: {allowed}.")
+        unit = None
+    return replace(column, heading=column.heading._replace(unit=unit))
 
 
-def _decimal(cells: list[str], separator: str) -> str:
+def _without_unit(cell: str) -> tuple[str, Unit | None]:
+    found = _SUFFIXED.fullmatch(cell[:100])
+    unit = UNITS.get(found[2].lower().rstrip(".")) if found else None
+    return (found[1], unit) if found and unit else (cell, None)
+
+
+def _skip_or_refuse(columns: list[Column], table: Table, known: list[str]) -> None:
+    constant, index, refused = [], [], []
+    for column in columns:
+        name = column.heading.name
+        doubtful = _WEIGHTY.search(name) or unit_of(column.cells[0]) not in (None, UNKNOWN)
+        if _INDEX.fullmatch(name) and not column.heading.unit and _counts(column, named=bool(name)):
+            index.append(column)
+        elif doubtful or _misspelt(name, known):
+            refused.append(column)
+        elif column.constant and len(table.lines) > 1:
+            constant.append(column)
+        elif not column.heading.unit and len(table.lines) > 2 and _counts(column, named=False):
+            index.append(column)
+        else:
+            refused.append(column)
+    table.skip(constant, "the same in every row")
+    table.skip([_titled(column) for column in index], "an index")
+    for column in refused:
+        name = column.heading.name
+        what = f"unknown column {column.title}" if name else "a column has no name"
+        advice = suggestion(name, known) or f" Remove it, or name it one of: {', '.join(known)}."
+        table.fault(f"{what}.{advice}")
+
+
+def _titled(column: Column) -> Column:
+    text = column.heading.text or "the column without a name"
+    return replace(column, heading=column.heading._replace(text=text))
+
+
+def _misspelt(name: str, known: list[str]) -> bool:
+    return bool(suggestion(name, known, cutoff=0.75))
+
+
+def _counts(column: Column, *, named: bool) -> bool:
+    """Whether the cells count the rows. Under a name such as `index`, any labels will do."""
+    cells = list(dict.fromkeys(column.cells))
+    if named:
+        return len(cells) == len(column.cells) or all(cell.isdigit() for cell in cells)
+    counts = ([str(start + n) for n in range(len(column.cells))] for start in (0, 1))
+    return cells in counts
+
+
+def _decimal(columns: list[Column], separator: str) -> str:
     """The mark that most of the unambiguous numbers use."""
-    telling = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
+    has_commas = any("," in "".join(column.cells) for column in columns)
+    if not has_commas and separator in (",", " ", "  "):
+        return "."
+    telling = [cell for column in columns for cell in column.cells if not _GROUPED.fullmatch(cell)]
     commas, points = (sum(mark in cell for cell in telling) for mark in ",.")
     if commas > points:
         return ","

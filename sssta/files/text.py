@@ -22,6 +22,9 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{LEFT-TO-RIGHT MARK}\N{ZERO WIDTH NO-BREAK SPACE}", "")
     | {"\N{MASCULINE ORDINAL INDICATOR}": "°", "\N{RING ABOVE}": "°"}
 )
+_CODE_PAGES = ("Windows-1251", "GBK")
+# Western words have an accent or two among plain letters; those of other scripts have none plain.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3,}|(?<![A-Za-z])[\xa1-\xff]{2}(?![A-Za-z])")
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 FREQUENCIES = "a frequency from 1kHz to 100THz, such as 2.4GHz, 900MHz or 2.4e9"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
@@ -38,11 +41,12 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     """The file's content, or an InputError if it cannot be read or is over `limit` bytes."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # zero for a pipe
+            data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot read the file: {reason}.") from None
-    if len(data) > limit:
+    if max(size, len(data)) > limit:
         raise InputError(f"{path}: the file is over the limit of {limit // 2**20} MiB.")
     return data
 
@@ -71,6 +75,26 @@ def decode(data: bytes, source: str) -> str:
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def refuse_other_scripts(data: bytes, source: str) -> None:
+    """Refuse a word, outside a # remark, that Windows-1252 would garble.
+
+    Nothing in such a file tells its code page, so the message shows the likely readings.
+    """
+    if data.startswith(tuple(mark for mark, _ in _MARKS)) or 0 in data:
+        return
+    for number, line in enumerate(data.splitlines(), 1):
+        word = _OTHER_SCRIPT.search(re.split(rb"(?:^|\s)#", line)[0])
+        if word and "\N{REPLACEMENT CHARACTER}" in line.decode(errors="replace"):
+            readings = []
+            for page in _CODE_PAGES:
+                with suppress(UnicodeDecodeError):
+                    readings.append(f"{shown(word[0].decode(page))} in {page}")
+            raise InputError(
+                f"{source}, line {number}: the encoding is not UTF-8. A word there reads "
+                f"{', or '.join(readings) or 'as nothing'}. Save the file again as UTF-8."
+            )
 
 
 def plain(text: str) -> str:

@@ -1,0 +1,90 @@
+"""What a column's heading says: a name, a unit, and perhaps the case that the column is for."""
+
+import math
+import re
+from typing import NamedTuple
+
+from .text import HERTZ, plain
+
+
+class Unit(NamedTuple):
+    """`scale` takes a value to its kind's own unit: degrees, metres or hertz."""
+
+    kind: str
+    scale: float = 1.0
+
+
+DEGREES, DECIBELS, LINEAR = Unit("angle"), Unit("dB"), Unit("linear")
+WAVELENGTHS, UNKNOWN = Unit("wavelengths"), Unit("unknown")
+_SPELLINGS = {
+    DEGREES: "deg degs degree degrees °",
+    Unit("angle", 180 / math.pi): "rad rads radian radians",
+    DECIBELS: "db dbi dbic dbd dbc dbr dbm dbw dbv dbuv dbv/m dbmv/m dbuv/m db(v/m) decibels",
+    LINEAR: "linear lin v volts v/m au",
+    Unit("linear", 1e-3): "mv mv/m",
+    Unit("linear", 1e-6): "uv uv/m",
+    Unit("power"): "w watt watts",
+    Unit("power", 1e-3): "mw",
+    WAVELENGTHS: "wavelength wavelengths λ lambda lambdas wl",
+    Unit("length"): "m metre metres meter meters",
+    Unit("length", 1e-2): "cm centimetres centimeters",
+    Unit("length", 1e-3): "mm millimetres millimeters",
+    Unit("length", 1e-6): "um",
+    Unit("length", 0.0254): "in inch inches",
+    Unit("length", 0.0254e-3): "mil mils",
+    **{Unit("frequency", scale): word for word, scale in HERTZ.items()},
+}
+UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+ALLOWED = {
+    "angle": "degrees, rad",
+    "dB": "dB",
+    "linear": "linear units",
+    "power": "W",
+    "wavelengths": "wavelengths",
+    "length": "m, cm, mm, in",
+    "frequency": "Hz, kHz, MHz, GHz",
+}
+
+_GREEK = str.maketrans(
+    {"θ": "theta", "φ": "phi", "η": "eta", "μ": "u", "\N{GREEK SMALL LETTER GAMMA}": "gamma"}
+)
+_CASE = re.compile(r"(\$?[^\W\d]\w*) ?= ?(?:'([^']*)'|([^\s,;)\]]+(?: ?(?:deg|[kmg]?hz)\b)?))")
+_BRACKETED = re.compile(r"\[([^\[\]]*)\]$|\(([^()]*)\)$")
+_IN_DECIBELS = re.compile(r"db(10|20)?(normalize)?")  # HFSS: dB10normalize(GainTotal)
+_NAMING = (DEGREES, DECIBELS)  # units that may stand for their column
+_FILLERS = {"normalised", "normalized", "normalize", "norm", "relative", "rel", "measured", "in"}
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str  # its words in lower case, joined by _, without the unit
+    unit: Unit | None
+    case: tuple[tuple[str, str], ...]  # as in HFSS's `dB(GainTotal) [] - Phi='90deg'`
+
+
+def unit_of(text: str) -> Unit | None:
+    """The unit that `text` names, with or without brackets; None if it names none."""
+    word = re.sub(r"[\s.]", "", plain(text).lower().translate(_GREEK))
+    word = word[1:-1] if word[:1] + word[-1:] in ("[]", "()") else word
+    return None if word in ("", "-", "1") else UNITS.get(word, UNKNOWN)
+
+
+def heading(text: str) -> Heading:
+    """Read `Theta [deg.]`, `position_mm`, `Freq / GHz`, `dB(GainTotal) []` and the like."""
+    rest = " ".join(plain(text[:500]).lower().translate(_GREEK).split())
+    case = tuple((key, quoted or bare) for key, quoted, bare in _CASE.findall(rest))
+    rest = re.sub(r"\([\s,;]*\)", "", _CASE.sub("", rest)).strip(" -,;*`")
+    unit = None
+    # Round brackets may hold a part of the name, as in Abs(Theta).
+    if (last := _BRACKETED.search(rest)) and (last[2] is None or unit_of(last[2]) != UNKNOWN):
+        rest, unit = rest[: last.start()], unit_of(last[0])
+    words = re.findall(r"[^\W_]+|°", re.sub(r"\bc?ang_(deg|rad)\b(.*)", r"phase \2 \1", rest))
+    if words and _IN_DECIBELS.fullmatch(words[0]):
+        words, unit = words[1:], DECIBELS
+    elif words and words[-1] in UNITS and (len(words) > 1 or UNITS[words[0]] in _NAMING):
+        named = UNITS[words.pop()]
+        unit = named if unit in (None, named) else UNKNOWN  # as in `phase_deg (rad)`
+    name = "_".join(word for word in words if word not in _FILLERS)
+    if not name and (unit or case):
+        name = "angle" if unit and unit.kind == "angle" and not case else "level"
+    return Heading(text, name, unit, case)

@@ -1,0 +1,141 @@
+"""The columns that tables of a wanted pattern and of an element have in common."""
+
+import re
+
+import numpy as np
+
+from .._types import Reals
+from .headings import DECIBELS, DEGREES
+from .table import Column, Quantity, Table
+
+LOUDEST = 300.0  # dB
+QUIETEST = -1e4
+SMALL_ANGLES = 2.0  # degrees: a whole pattern within this is likelier to be in radians or sines
+HORIZON_SLACK = 0.05  # degrees: 1.571 radians is meant to be the horizon
+
+_LEVELS = ("linear", "dB", "power")
+_SIZE = r"((abs|mag|magnitude)_?)?"
+_POWER = r"(reali[sz]ed_?)?gain|grlz|dir|directivity|power"
+_FIELD = rf"({_POWER}|r?e|e_?field|field|amplitude)"
+_ANGLE = r"(theta|th|angle|ang|az|azimuth|el|elev|elevation)(_angle)?|(scan|polar)_angle"
+_OTHER = (
+    r"[lr]hcp?|left|right|(co|cross|x|cx)_?pol\w*|co|cross|l3[xy]|horiz\w*|vert\w*|[hv]_?pol\w*"
+)
+
+THETA = Quantity("theta", rf"{_ANGLE}|sin_?(theta|angle)|u", ("angle",))
+PHI = Quantity("phi", r"phi(_angle)?", ("angle",))
+FREQUENCY = Quantity("frequency", r"f|freq|frequency", ("frequency",))
+VALUE = Quantity(
+    "value",
+    rf"{_SIZE}(total_?)?({_FIELD}|value|amp|ampl|magnitude|mag|abs|level|pattern|response|total"
+    r"|s[12][12]|af|array_?factor|target|desired|ideal)(_?(total|tot|abs|mag|magnitude|pattern))?",
+    _LEVELS,
+)
+PHASE = Quantity("phase", r"(phase|pha|arg)(_s[12][12])?|s[12][12]_phase", ("angle",))
+# The parts of a field by polarisation. Their names are no identifiers, so messages list none.
+PARTS = (
+    *(
+        Quantity(f"{part} {axis}", names.replace("AXIS", axis), kinds)
+        for axis in ("theta", "phi")
+        for part, names, kinds in (
+            ("real", r"(re|real)_(r?e_?)?AXIS|e_?AXIS_(re|real)", ("linear",)),
+            ("imaginary", r"(im|imag)_(r?e_?)?AXIS|e_?AXIS_(im|imag)", ("linear",)),
+            ("phase", r"(phase|arg)_(r?e_?)?AXIS|(e_?)?AXIS_phase", ("angle",)),
+            ("size", rf"{_SIZE}({_FIELD}_?)?AXIS(_(abs|mag|magnitude|gain))?", _LEVELS),
+        )
+    ),
+    Quantity("other part", rf"{_SIZE}({_FIELD}_?)?({_OTHER})(_gain)?", _LEVELS),
+    Quantity("other figure", rf"phase_(r?e_?)?({_OTHER})|ax(ial)?_?ratio(_?value)?"),
+)
+COLUMNS = (THETA, PHI, FREQUENCY, VALUE, PHASE, *PARTS)
+
+
+def directions(table: Table) -> tuple[Reals, Reals | None]:
+    """Theta in degrees, and phi if the table has it. A cut along phi is read as one along theta."""
+    theta, phi = table.one("theta"), table.one("phi")
+    if phi and not phi.constant and (not theta or theta.constant) and len(set(phi.cells)) > 2:
+        table.skip([theta] if theta else [], "the same in every row")
+        theta, phi = phi, None
+    if not theta:
+        table.fault("the column theta, the angle from broadside, is missing.")
+        return np.full(len(table.lines), np.nan), None
+    if re.match(r"phi|az|el", theta.heading.name):
+        table.note(f"{theta.title} is read as the angle from broadside.")
+    return _degrees(table, theta), table.numbers(phi, -360, 360) if phi else None
+
+
+def _degrees(table: Table, column: Column) -> Reals:
+    if re.match(r"sin|u$", column.heading.name):
+        sines = table.numbers(column)
+        table.refuse(column, abs(sines) > 1, "must be from -1 to 1, as a sine.")
+        return np.round(np.degrees(np.arcsin(np.clip(sines, -1, 1))), 9)
+    angles = table.numbers(column)
+    table.refuse(column, abs(angles) > 360 + HORIZON_SLACK, "must be from -360 to 360 degrees.")
+    angles = np.where(abs(angles) > 360 + HORIZON_SLACK, np.nan, angles)
+    if column.unit != DEGREES:
+        quarters = np.round(angles / 90) * 90
+        return np.round(np.where(abs(angles - quarters) < HORIZON_SLACK, quarters, angles), 9)
+    widest = abs(angles).max()
+    whole_turn = np.isclose(widest, [np.pi, 2 * np.pi], atol=0.02).any()
+    if not column.heading.unit and (0 < widest < SMALL_ANGLES or whole_turn):
+        table.note(
+            f"every angle is under {max(SMALL_ANGLES, np.ceil(widest)):g}°, and is read in "
+            "degrees. For radians name the column theta (rad); for sines, sin_theta."
+        )
+    return angles
+
+
+def phases(table: Table, column: Column, *, empty: float | None = None) -> Reals:
+    """In degrees."""
+    values = table.numbers(column, empty=empty)
+    if not column.heading.unit and 1 < abs(values).max() <= 2 * np.pi + 0.01 and (values % 1).any():
+        table.note(
+            f"every phase is within 2π, and is read in degrees. For radians write {column.title} "
+            "(rad)."
+        )
+    return values
+
+
+def amplitudes(table: Table, column: Column) -> Reals:
+    """A column of levels as field strengths. A linear gain is a ratio of powers."""
+    is_power = column.unit.kind == "power" or bool(re.search(_POWER, column.heading.name))
+    unit = column.unit
+    values = table.numbers(column, *((QUIETEST, LOUDEST) if unit == DECIBELS else (-1e150, 1e150)))
+    if is_power and not column.heading.unit:
+        unit = DECIBELS if (values < 0).any() else unit
+        read, other = ("in dB", "linear") if unit == DECIBELS else ("as a ratio of powers", "dB")
+        table.note(f"{column.title} has no unit, and is read {read}. If not so, add ({other}).")
+    if unit == DECIBELS:
+        if 0 <= values.min() < values.max() <= 1:
+            table.note(
+                f"{column.title} lies from 0 to 1, as linear values would, but is read in dB."
+            )
+        return np.array([10 ** (db / 20) for db in np.minimum(values, LOUDEST).tolist()])
+    table.refuse(
+        column,
+        values < 0,
+        f"is negative. For decibels name the column {column.heading.name}_db; "
+        "for a change of sign give a phase of 180.",
+    )
+    return np.sqrt(abs(values)) if is_power else values
+
+
+def strengths(table: Table) -> tuple[Reals, list[Column]]:
+    """The field's strength, and its columns: the total, or both parts, or the one part there is."""
+    totals, others = table.all("value"), table.all("other part")
+    sizes = [column for axis in ("theta", "phi") if (column := table.one(f"size {axis}"))]
+    copolar = [c for c in others if re.search(r"(^|_)co(_?pol|$|_)", c.heading.name)]
+    # Programs export gain beside directivity; but two plain values contradict one another.
+    if len(totals) > 1 and all(re.search(_POWER, column.heading.name) for column in totals):
+        table.skip(totals[1:], f"{totals[0].title} gives the pattern")
+    total = table.one("value")
+    used = [total] if total else sizes or copolar[:1] or others[:2]
+    if not used:
+        table.fault("the column value is missing. Name it value, or value_db if it is in dB.")
+        return np.full(len(table.lines), np.nan), []
+    return np.hypot.reduce([amplitudes(table, column) for column in used]), used
+
+
+def skip_parts(table: Table, used: list[Column]) -> None:
+    parts = [c for c in table.columns if c.quantity in PARTS and not any(c is u for u in used)]
+    table.skip(parts, f"the pattern is {' with '.join(column.title for column in used)}")
