@@ -1,1 +1,1 @@
-"""Ray: the session, the runner and the janitor."""
+"""Running designs: in the driver, or through a process that talks to Ray."""

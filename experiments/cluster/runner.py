@@ -1,185 +1,176 @@
-"""Run designs as Ray tasks, a bounded number at a time, and turn every fault into a result."""
+"""Run lists of designs: quick work in the driver, and the rest on Ray, which starts only once."""
 
-import time
-from collections import Counter, deque
+import os
+import pickle
+import queue
+import tempfile
+import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import sssta
+from sssta import InputError
 from sssta.job import engine_digest, versions
 from sssta.methods import TABLE
-from sssta.spec import DEFAULTS
 
 from ..settings.grid import Design
 from ..study.store import Result
 from ..system import signals
-from ..system.faults import Fault, one_line
+from ..system.child import Child
+from ..system.faults import Fault
+from . import session
+from .backlog import BATCH_SECONDS, LARGEST_BATCH
+from .costs import cost
+from .worker import Packed, attempt, files_of
 
-PER_CPU = 4  # tasks in flight, so that no worker waits while the driver stores a result
-ATTEMPTS = 3  # a lost worker or node is seldom the design's fault
+RAY_START = 6.0  # seconds, roughly
 TICK = 0.25  # seconds
-CENSUS = 5.0  # seconds between counts of the cluster's CPUs
-CVXPY_COST = 100  # times that of the native solver
+SLOW = 15.0  # seconds without a word from Ray before the user is told
+LOST = 75.0  # and before the head counts as lost; Ray itself gives up after 60
+CLOSING = 5.0  # seconds
+_PLAIN = (bool, int, float, str, type(None))
 
-
-def cost(design: Design) -> float:
-    """Rough seconds. It orders the work and weights the progress bar."""
-    settings = DEFAULTS | design.settings
-    method = TABLE[settings["method"]]
-    seconds = method.cost * (settings["max_aperture"] / DEFAULTS["max_aperture"]) ** 2
-    if "M" in method.settings:
-        seconds *= (1 + settings["M"] / DEFAULTS["M"]) / 2
-    if "solver" in method.settings and settings["solver"] == "cvxpy":
-        seconds *= CVXPY_COST
-    if "effort" in method.settings:
-        seconds *= (2 + settings["effort"]) / (2 + DEFAULTS["effort"])
-    return seconds + 0.003 + 0.3 * (settings["redesign"] == "minimax")
-
-
-def in_order(designs: list[Design]) -> list[Design]:
-    """The longest and the shortest by turns.
-
-    The longest start first, so none is left to run alone at the end. The shortest keep MLflow's
-    one writer busy from the start, where a last burst of them would leave it far behind.
-    """
-    ranked = sorted(designs, key=cost, reverse=True)
-    return [ranked[-(i + 1) // 2 if i % 2 else i // 2] for i in range(len(ranked))]
-
-
-def _task() -> Callable[..., Iterator[Any]]:
-    """A nested function travels by value, so a worker needs the engine and nothing of this."""
-
-    def design(method: str, packed: bytes) -> Iterator[Any]:
-        import pickle
-
-        try:
-            from sssta import job
-
-            settings = pickle.loads(packed)
-            job.prepare(method, settings)
-            yield "started", None
-            yield "result", job.run(method, settings)
-        except ImportError as error:
-            import ray
-
-            yield "unfit", (ray.get_runtime_context().get_node_id(), error.name or str(error))
-        except Exception as error:
-            yield "failed", f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
-
-    return design
-
-
-@dataclass
-class _Flight:
-    design: Design
-    started: float | None = None
+Arrived = list[tuple[Design, Result]]
 
 
 class Runner:
-    """Needs `ray_session`. `limit` caps the designs at a time on a cluster that is shared."""
+    """For the run settings `timeout`, `ray.address` and `ray.num_cpus`. Close it after use."""
 
-    def __init__(
-        self, timeout: float | None, limit: int | None, notify: Callable[[str], None]
-    ) -> None:
-        import ray
+    def __init__(self, run: dict[str, Any], notify: Callable[[str], None]) -> None:
+        self.settings, self.notify = run, notify
+        self.folder = Path(sssta.__file__).parent
+        self.files = files_of(self.folder)
+        engine_digest()  # of those same files, whatever is edited later
+        # Seconds that the driver may still spend on designs. Only Ray can stop one.
+        self.allowance = 0.0 if run["timeout"] or run["ray.address"] else RAY_START
+        self.child: Child | None = None
+        self.home: str | None = None
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.sent: dict[str, Design] = {}  # by work
+        self.ready, self.silence = False, 0.0
 
-        self.ray: Any = ray
-        self.timeout, self.limit, self.notify = timeout, limit, notify
-        self.task: Any = ray.remote(num_cpus=1, max_retries=0)(_task())
-        self.queue: deque[Design] = deque()
-        self.flying: dict[Any, _Flight] = {}
-        self.crashes: Counter[str] = Counter()
-        self.unfit: set[str] = set()  # nodes that lack a dependency
-        self.window, self.counted = 0, -CENSUS
-
-    def run(self, designs: list[Design]) -> Iterator[list[tuple[Design, Result]]]:
-        """The results that have arrived, which may be none, at least every TICK."""
-        self.queue.extend(in_order(designs))
-        while self.queue or self.flying:
+    def run(self, designs: list[Design]) -> Iterator[Arrived]:
+        """Results as they arrive, with an empty list every TICK. No two designs may share work."""
+        here, rest = self._divided(designs)
+        self._send(rest)
+        while here or self.sent:
             signals.check()
-            self._submit()
-            tasks = list(self.flying)
-            self.ray.wait(tasks, timeout=max(0, min([TICK, *self._time_left().values()])))
-            arrived = []
-            for task in self.ray.wait(tasks, num_returns=len(tasks), timeout=0)[0]:
-                design = self.flying[task].design
-                if result := self._advance(task):
-                    arrived.append((design, result))
-            for task, left in self._time_left().items():
-                if left <= 0:
-                    self.ray.cancel(task, force=True)
-                    result = _unfinished("timeout", f"stopped after timeout={self.timeout:g} s")
-                    arrived.append((self.flying.pop(task).design, result))
-            yield arrived
+            if here and (self.ready or self.allowance <= 0):
+                self._send(here)
+                here = []
+            if here:
+                yield self._compute(here)
+            yield self._receive(wait=not here and bool(self.sent))
 
-    def _time_left(self) -> dict[Any, float]:
-        now, limit = time.monotonic(), self.timeout
-        return {t: f.started + limit - now for t, f in self.flying.items() if limit and f.started}
+    def _divided(self, designs: list[Design]) -> tuple[list[Design], list[Design]]:
+        """The quickest, as many as the driver can do before Ray is there; and the others."""
+        here, rest, left = [], [], 0 if self.ready else self.allowance
+        for design in sorted(designs, key=cost) if left > 0 else designs:
+            # A user's method may crash, or never end.
+            if (
+                left > 0
+                and design.settings["method"] in TABLE
+                and (left := left - cost(design)) > 0
+            ):
+                here.append(design)
+            else:
+                rest.append(design)
+        return here, rest
 
-    def _submit(self) -> None:
-        import pickle
+    def _compute(self, designs: list[Design]) -> Arrived:
+        """Take a batch from the front. Any trouble but the design's own is left to Ray."""
+        arrived = []
+        batch = [design.settings for design in designs[:LARGEST_BATCH]]
+        with warnings.catch_warnings(action="ignore"):  # as a worker's are
+            outcomes = list(attempt(batch, self.files, BATCH_SECONDS))
+        signals.check()  # or a library's answer to Ctrl-C could be stored as a failure
+        for kind, content, seconds in outcomes:
+            self.allowance -= seconds
+            if kind in ("result", "failed"):
+                arrived.append((designs.pop(0), _result(kind, content)))
+            else:
+                self.allowance = 0
+        return arrived
 
-        if time.monotonic() - self.counted > CENSUS:
-            self._census()
-        while self.queue and len(self.flying) < self.window:
-            design = self.queue.popleft()
-            settings = {key: value for key, value in design.settings.items() if key != "method"}
-            # Packed, so that a node without NumPy gets as far as saying so.
-            task = self.task.remote(design.settings["method"], pickle.dumps(settings))
-            self.flying[task] = _Flight(design)
+    def _send(self, designs: list[Design]) -> None:
+        if designs:
+            self.child = self.child or self._start()
+            self.sent |= {design.work: design for design in designs}
+            pickles: dict[int, bytes] = {}
+            self.child.send([_job(design, pickles) for design in designs])
 
-    def _census(self) -> None:
-        nodes = [n for n in self.ray.nodes() if n["Alive"] and n["NodeID"] not in self.unfit]
-        cpus = int(sum(node["Resources"].get("CPU", 0) for node in nodes))
-        if not cpus and self.unfit:
-            raise Fault("no node of the cluster can run the engine. Finished designs are stored.")
-        if not cpus and self.window != 1:
-            self.notify("The cluster has no CPUs. Waiting for a node to join; Ctrl-C stops.")
-        self.window = max(1, min(PER_CPU * cpus, self.limit or PER_CPU * cpus))
-        self.counted = time.monotonic()
+    def _start(self) -> Child:
+        address, cpus = self.settings["ray.address"], self.settings["ray.num_cpus"]
+        if address in (None, "local"):
+            from joblib import cpu_count  # unlike Ray, it heeds CPU affinity
 
-    def _advance(self, task: Any) -> Result | None:
-        """Take a task's next message. Its result, if that ends it for good."""
-        faults = self.ray.exceptions
+            address, cpus = None, cpus or cpu_count()
+            self.home = tempfile.mkdtemp(prefix="sssta", dir=session.temp_root())
+        child = Child(session.__name__, session.environment(address, self.home), self.inbox.put)
+        timeout, folder = self.settings["timeout"], os.fspath(self.folder)
+        child.send(session.Order(address, self.home, cpus, timeout, self.files, folder))
+        return child
+
+    def _receive(self, wait: bool) -> Arrived:
         try:
-            kind, content = self.ray.get(next(task))
-        except (faults.LocalRayletDiedError, faults.RuntimeEnvSetupError) as error:
-            signals.check()
-            raise Fault(
-                f"Ray cannot go on. Finished designs are stored. {one_line(error)}"
-            ) from None
-        except (faults.RayError, StopIteration) as error:
-            kind, content = "crashed", type(error).__name__
-        if kind == "started":
-            self.flying[task].started = time.monotonic()
-            return None
-        design = self.flying.pop(task).design
-        if kind == "result":
-            return content
-        if kind == "failed":
-            return _unfinished("failed", content)
-        if kind == "unfit":
-            self._shun(*content)
-        else:
-            self.crashes[design.work] += 1
-            if self.crashes[design.work] == ATTEMPTS:
-                return _unfinished("failed", f"its worker crashed {ATTEMPTS} times ({content})")
-        self.queue.appendleft(design)
-        return None
+            message = self.inbox.get(wait, TICK)
+        except queue.Empty:
+            self._unheard(TICK * (wait and self.ready))
+            return []
+        if message is None:
+            signals.check()  # a scheduler signals every process at once
+            raise self._stopped("")
+        kind, content = message
+        self.silence = 0
+        if kind == "done":
+            self.ready = True
+            return [(self.sent.pop(work), _result(*outcome)) for work, *outcome in content]
+        if kind == "note":
+            self.notify(content)
+            return []
+        raise InputError(content) if kind == "refused" else self._stopped(content)
 
-    def _shun(self, node: str, module: str) -> None:
-        if not self.unfit:
-            name = next(n["NodeManagerHostname"] for n in self.ray.nodes() if n["NodeID"] == node)
-            self.notify(
-                f"The node {name} cannot import {module}. Install sssta's dependencies on every "
-                "node; those that lack one get no more designs."
-            )
-        self.unfit.add(node)
-        selector = {"ray.io/node-id": f"!in({','.join(sorted(self.unfit))})"}
-        self.task = self.ray.remote(num_cpus=1, max_retries=0, label_selector=selector)(_task())
-        self._census()
+    def _unheard(self, seconds: float) -> None:
+        """Counted in waits, not by the clock, which goes on while the driver is suspended."""
+        if self.silence < SLOW <= self.silence + seconds:
+            self.notify("Ray's head does not answer. Waiting a minute for it to come back.")
+        self.silence += seconds
+        if self.silence > LOST:
+            raise self._stopped("")
+
+    def _stopped(self, why: str) -> Fault:
+        assert self.child
+        if not why and self.ready:
+            why = "Ray's head was lost, or Ray was stopped on this machine."
+        return Fault(
+            f"{why or 'Ray did not start. ' + self.child.last_words()}\n"
+            "Finished designs are stored, and are in the tables. Once Ray is mended, "
+            "the same command goes on from here."
+        )
+
+    def close(self) -> None:
+        if self.child:
+            self.child.close(CLOSING)
+            if self.home:  # in case it was killed before it could
+                session.clear_up(self.home, self.child.process.pid)
+            self.child = None
 
 
-def _unfinished(status: str, message: str) -> Result:
+def _job(design: Design, pickles: dict[int, bytes]) -> tuple[str, str, float, Packed]:
+    """Objects are opened only by the engine that was shipped, and a pattern file is sent once."""
+    packed = design.settings
+    for key, value in design.settings.items():
+        if type(value) not in _PLAIN:
+            if id(value) not in pickles:
+                pickles[id(value)] = pickle.dumps(value)
+            packed = packed | {key: pickles[id(value)]}
+    name = "".join(design.settings["method"])  # plain text, of a user's method too
+    return design.work, name, cost(design), packed
+
+
+def _result(kind: str, content: Any) -> Result:
+    if kind == "result":
+        return pickle.loads(content)
     origin = {"engine": engine_digest(), "versions": versions()}
-    return {"status": status, "message": message, "figures": {}, "dipoles": [], **origin}
+    return {"status": kind, "message": content, "figures": {}, "dipoles": [], **origin}

@@ -1,28 +1,25 @@
-"""Start Ray on this machine, or join the user's cluster. Nothing talks to any other host."""
+"""Start Ray on this machine, or join the user's cluster. Nothing talks to any other host.
+
+This is the process in which Ray's own driver lives. `runner` is the other end of its pipes.
+"""
 
 import logging
 import os
+import queue
 import secrets
+import shutil
+import signal
 import site
 import socket
-import subprocess
-import sys
 import tempfile
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import sssta
-from sssta import InputError
+from ..system.child import connect
+from ..system.faults import Fault, both_ends
+from .worker import ONE_THREAD, Files
 
-from ..system import signals
-from ..system.faults import Fault, one_line
-
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
 # Ray reads these on import.
 QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
@@ -32,6 +29,17 @@ _TOKEN = (
     "for a cluster that has none, set RAY_AUTH_MODE=disabled."
 )
 OBJECT_STORE = 2**27  # bytes; results are small, and travel inline
+
+
+class Order(NamedTuple):
+    """The driver's first message. Each later one is a list of jobs."""
+
+    address: str | None  # of the user's cluster
+    home: str | None  # or else the private folder of a Ray that starts here
+    num_cpus: int | None
+    timeout: float | None
+    files: Files  # the engine
+    folder: str  # and where the driver has it
 
 
 def private_home(folder: Path) -> dict[str, str]:
@@ -53,93 +61,100 @@ def private_home(folder: Path) -> dict[str, str]:
     }
 
 
-@contextmanager
-def _environment(values: dict[str, str]) -> Iterator[None]:
-    before = os.environ.copy()
-    os.environ.update(values)
+def temp_root(system: str = os.name) -> str:
+    """Where a local Ray's folder goes. On Windows its sockets are ports, and any path will do."""
+    wanted = [path for path in (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir()) if path]
+    fit = (path for path in wanted if system == "nt" or len(os.fsencode(path)) <= LONGEST_TEMP)
+    return next(fit, "/tmp")
+
+
+def environment(address: str | None, home: str | None) -> dict[str, str]:
+    inherited = {key: value for key, value in os.environ.items() if key != "RAY_ADDRESS"}
+    if home:
+        inherited.pop("RAY_JOB_CONFIG_JSON_ENV_VAR", None)  # it names files on another cluster
+        token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}  # else Ray makes one, and says so
+        return inherited | private_home(Path(home)) | token
+    # Ray would swap a loopback address for the LAN's, on which such a cluster may not listen.
+    here = str(address).startswith(("localhost:", "127."))
+    return inherited | QUIET | (LOOPBACK if here else {})
+
+
+def main() -> None:
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    orders: list[Order] = []
+
+    def hear(message: Any) -> None:
+        if message is None:  # the driver is done, or was killed
+            _end(orders[0].home if orders else None)
+        if isinstance(message, Order):
+            orders.append(message)
+        inbox.put(message)
+
+    say = connect(hear)
+    order = inbox.get()
     try:
-        yield
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
-
-
-@contextmanager
-def ray_session(address: str | None, num_cpus: int | None) -> Iterator[bool]:
-    """Yields whether the cluster is the user's, as opposed to one started here."""
-    with ExitStack() as stack:
-        local = address in (None, "local")
-        if local:
-            folder, started = stack.enter_context(_private_folder())
-            options = _local(stack, folder, num_cpus)
+        if refusal := _start(order):
+            say(("refused", refusal))
         else:
-            options = _remote(stack, str(address))
-        import ray
+            from .dispatcher import Dispatcher
 
-        stack.callback(ray.shutdown)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                ray.init(**options, log_to_driver=False, logging_level=logging.CRITICAL)
-        except SystemExit as stop:  # from the SIGTERM handler that ray.init puts in place of ours
-            signals.catch()
-            os.kill(os.getpid(), stop.code if isinstance(stop.code, int) else 15)
-            raise
-        except Exception as error:
-            signals.check()
-            if local:
-                raise Fault(f"Ray did not start. {one_line(error)}") from None
-            cause = _TOKEN if type(error).__name__ == "AuthenticationError" else one_line(error)
-            raise InputError(f"ray.address={address} cannot be joined. {cause}") from None
-        signals.catch()
-        if local:
-            started()
-        yield not local
+            Dispatcher(order, say).serve(inbox)
+    except Fault as fault:
+        say(("fault", str(fault)))
+    except Exception as error:
+        say(("fault", f"Ray cannot go on. {both_ends(error)}"))
+    finally:
+        _end(order.home)
 
 
-@contextmanager
-def _private_folder() -> Iterator[tuple[Path, Callable[[], None]]]:
-    """A folder for a local Ray, which `janitor` removes, and what to call once Ray has started."""
-    wanted = (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir())
-    short = (path for path in wanted if path and len(os.fsencode(path)) <= LONGEST_TEMP)
-    folder = Path(tempfile.mkdtemp(prefix="sssta", dir=next(short, "/tmp")))
-    script = Path(__file__).with_name("janitor.py")
-    command = [sys.executable, "-P", str(script), str(folder), str(os.getpid())]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, start_new_session=True) as run:
+def _start(order: Order) -> str | None:
+    """Why the user's address is of no use, if it is not."""
+    host, _, port = (order.address or "").rpartition(":")
+    if host:
+        try:  # Ray itself would try for minutes
+            socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+        except (OSError, OverflowError, UnicodeError) as error:
+            return f"ray.address={order.address} does not answer: {error}."
+    import ray
 
-        def started() -> None:
-            assert run.stdin
-            with suppress(BrokenPipeError):
-                run.stdin.write(b"started\n")
+    options = _local(order) if order.home else {"address": order.address}
+    try:
+        ray.init(**options, log_to_driver=False, logging_level=logging.CRITICAL)
+    except Exception as error:
+        if order.home:
+            raise Fault(f"Ray did not start. {both_ends(error)}") from None
+        cause = _TOKEN if type(error).__name__ == "AuthenticationError" else both_ends(error)
+        return f"ray.address={order.address} cannot be joined. {cause}"
+    return None
 
-        yield folder, started
 
-
-def _local(stack: ExitStack, folder: Path, num_cpus: int | None) -> dict[str, Any]:
-    from joblib import cpu_count  # unlike Ray, it heeds CPU affinity
-
-    token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}  # else Ray makes one, and says so
-    stack.enter_context(_environment(private_home(folder) | token))
+def _local(order: Order) -> dict[str, Any]:
     return {
         "address": "local",
-        "num_cpus": num_cpus or cpu_count(),
+        "num_cpus": order.num_cpus,
         # On a cloud TPU machine, Ray would ask the metadata address about the chips.
         "num_gpus": 0,
         "resources": {"TPU": 0},
         "include_dashboard": False,
         "object_store_memory": OBJECT_STORE,
-        "_temp_dir": str(folder),
+        "_temp_dir": order.home,
     }
 
 
-def _remote(stack: ExitStack, address: str) -> dict[str, Any]:
-    host, _, port = address.rpartition(":")
-    if host:
-        try:  # Ray itself would try for minutes
-            socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
-        except (OSError, OverflowError, UnicodeError) as error:
-            raise InputError(f"ray.address={address} does not answer: {error}.") from None
-    # Ray would swap a loopback address for the LAN's, on which such a cluster may not listen.
-    here = host == "localhost" or host.startswith("127.")
-    stack.enter_context(_environment(QUIET | (LOOPBACK if here else {})))
-    shipped = {"py_modules": [str(Path(sssta.__file__).parent)], "excludes": ["__pycache__"]}
-    return {"address": address, "runtime_env": shipped | {"env_vars": ONE_THREAD}}
+def _end(home: str | None) -> None:
+    """Ray's own shutdown takes over a second, and hangs if the head is lost."""
+    if home:
+        import psutil
+
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                process.kill()
+        clear_up(home, os.getpid())
+    os._exit(0)
+
+
+def clear_up(home: str, leader: int) -> None:
+    """Remove a local Ray's folder, and end the process group in which it started."""
+    shutil.rmtree(home, ignore_errors=True)
+    with suppress(AttributeError, OSError):  # Windows has no groups, and ends Ray by itself
+        os.killpg(leader, signal.SIGKILL)

@@ -20,7 +20,8 @@ from sssta.job import engine_digest, versions
 from sssta.spec import DEFAULTS
 
 from ..analysis.labels import counted, design_name, stale_note, tally
-from ..cluster.runner import Runner, cost
+from ..cluster.costs import cost
+from ..cluster.runner import Runner
 from ..console.summaries import print_designs, print_scoreboard
 from ..console.terminal import command, note, notes
 from ..settings.arguments import print_help, wants_help
@@ -65,7 +66,8 @@ def main(arguments: list[str]) -> int:
         missing = _missing(sweep, designs, store.states(designs), folder)
         with closing(Link(folder, sweep.run["tracking.uri"], note)) as link:
             try:
-                failures = _compute(missing, store, link, sweep.run) if missing else 0
+                with closing(Runner(sweep.run, note)) as runner:
+                    failures = _compute(missing, runner, store, link) if missing else 0
             finally:
                 if signals.received():
                     note(
@@ -118,17 +120,12 @@ def _missing(
     return missing
 
 
-def _compute(designs: list[Design], store: Store, link: Link, run: dict[str, Any]) -> int:
+def _compute(designs: list[Design], runner: Runner, store: Store, link: Link) -> int:
     """Store each result as it arrives, and return the number of failures."""
-    from ..cluster.session import ray_session
     from ..console.progress import meter
 
     done, weight, failures, refreshed = 0, 0.0, 0, time.monotonic()
-    with (
-        meter("Designs", len(designs), sum(map(cost, designs))) as progress,
-        ray_session(run["ray.address"], run["ray.num_cpus"]) as shared,
-    ):
-        runner = Runner(run["timeout"], run["ray.num_cpus"] if shared else None, note)
+    with meter("Designs", len(designs), sum(map(cost, designs))) as progress:
         for arrived in runner.run(designs):
             store.save(arrived)
             for design, result in arrived:

@@ -25,3 +25,11 @@ def writing(path: Path) -> Iterator[None]:
 def one_line(error: BaseException) -> str:
     lines = str(error).strip().splitlines() or [""]
     return f"{type(error).__name__}: {lines[0][:300]}"
+
+
+def both_ends(error: BaseException) -> str:
+    """On one line. A long text loses its middle, since Ray puts the cause or the remedy last."""
+    text = " ".join(str(error).split())
+    return (
+        f"{type(error).__name__}: {text if len(text) < 700 else f'{text[:250]} ... {text[-400:]}'}"
+    )

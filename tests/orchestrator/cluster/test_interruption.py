@@ -11,7 +11,7 @@ from experiments.study.store import Store
 from sssta import InputError
 from tests.commands import Command, assert_ended, assert_mirrored, outcomes, wait_for
 
-SWEEP = "method=cs_imdsm,ula", "theta_ml=range(-60,60,2)", "M=151"
+SWEEP = "method=cs_imdsm,ula", "theta_ml=range(-60,60,2)", "M=151", "ray.address=local"
 
 
 def stored(study):
@@ -26,9 +26,7 @@ def interrupt(cwd, number, moment):
     family = sweep.family()
     (os.killpg if number == signal.SIGINT else os.kill)(sweep.pid, number)  # as a terminal does
     sweep.finished(-9 if number == signal.SIGKILL else 128 + number)
-    # An agent that is only just being born can escape the janitor: see its POLL.
-    starting = number == signal.SIGKILL and not stored(cwd / "runs" / "default")
-    assert_ended([*family, *sweep.descendants()], 90 if starting else 10)
+    assert_ended([*family, *sweep.descendants()])
 
 
 def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):
@@ -59,7 +57,7 @@ def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):
     resumed = Command("sweep", *SWEEP, cwd=tmp_path).finished()
     sweeps = [
         Command("sweep", *SWEEP, "out=new", cwd=tmp_path),
-        Command("sweep", "method=ula", "out=new", "name=third", cwd=tmp_path, **one_cpu),
+        Command("sweep", "method=ula", "out=new", "name=third", SWEEP[-1], cwd=tmp_path, **one_cpu),
     ]
     raylet = wait_for(lambda: [p for p in sweeps[1].descendants() if p.name() == "raylet"])[0]
     assert_private(raylet)
