@@ -17,3 +17,7 @@ def main() -> int:
     from experiments import cli
 
     return cli.main(sys.argv[1:])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -42,6 +42,7 @@ ula_ridge: null
 out: runs
 name: null                   # the file's or the experiment's name, else default
 samples: null                # points drawn from the intervals
+tune: null                   # a measure, to seek the best points; max.<measure> and min.<measure> limit it
 timeout: null                # seconds for one design
 recompute: none              # or stale, or all
 dry_run: false

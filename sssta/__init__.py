@@ -8,6 +8,7 @@ from .array import Array
 from .errors import InputError, NoSolution
 from .files.arrays import load_array
 from .files.dipoles import save_array
+from .frames import load_results, sweep
 from .measures.scorer import Measures, evaluate, response
 from .methods import METHODS, design
 from .methods.gridless import refine
@@ -26,9 +27,11 @@ __all__ = [
     "design",
     "evaluate",
     "load_array",
+    "load_results",
     "plot",
     "refine",
     "response",
     "save_array",
     "solve_l1",
+    "sweep",
 ]

@@ -15,6 +15,7 @@ from .files.dipoles import dipole_rows
 from .measures.scorer import evaluate
 from .methods import TABLE, design
 from .methods.gridless import load_kernel
+from .methods.own import OwnFault, OwnMethod
 from .runtime.threads import one_thread
 from .solvers.l1 import TALLY, solve_l1
 from .spec import Spec
@@ -28,7 +29,7 @@ def prepare(method: str, settings: dict[str, Any]) -> None:
         versions()
     if method == "gridless":
         load_kernel()
-    if "solver" in TABLE[method].settings:
+    if method in TABLE and "solver" in TABLE[method].settings:
         solve_l1([[1]], [1], 0.5)  # loads its kernel
     if settings.get("solver") == "cvxpy" or settings.get("redesign") == "minimax":
         import_module("cvxpy")
@@ -37,25 +38,33 @@ def prepare(method: str, settings: dict[str, Any]) -> None:
 def run(method: str, settings: dict[str, Any]) -> dict[str, Any]:
     """The status, message, figures and dipole rows of a design, and the code that made them."""
     spec, before, start = Spec(**settings), TALLY.copy(), time.perf_counter()
-    array = None
+    array, status = None, "ok"
     try:
+        if isinstance(method, OwnMethod):
+            method.load()  # its imports count toward the timeout, but are no part of its time
+            start = time.perf_counter()
         array = design(spec, method)
         message = array.message
-    except NoSolution as reason:
-        message = str(reason)
+    except (NoSolution, OwnFault) as reason:
+        status, message = "failed" if isinstance(reason, OwnFault) else "no_solution", str(reason)
     figures: dict[str, Any] = {"seconds": time.perf_counter() - start}
     figures |= {f"l1_{name}": TALLY[name] - before[name] for name in ("solves", "fallbacks")}
     if array:
         measures = asdict(evaluate(spec, array)) | {"iterations": array.iterations}
         figures |= {name: value for name, value in measures.items() if value == value}  # not NaN
     return {
-        "status": "ok" if array else "no_solution",
+        "status": status,
         "message": message,
         "figures": figures,
         "dipoles": dipole_rows(array) if array else [],
-        "engine": engine_digest(),
+        "engine": code_digest(method),
         "versions": versions(),
     }
+
+
+def code_digest(method: str) -> str:
+    """That of the engine and, after a +, that of the file of a user's own method."""
+    return engine_digest() + (f"+{method.digest}" if isinstance(method, OwnMethod) else "")
 
 
 @cache

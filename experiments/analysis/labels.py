@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from pathlib import PurePosixPath
 
 from sssta.job import engine_digest
-from sssta.methods import TABLE
+from sssta.methods import TABLE, settings_of
 from sssta.spec import DEFAULTS, SCENARIO
 
 from ..settings.arguments import spelled
@@ -14,6 +15,7 @@ from ..study.store import Row
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's, in the order of the method table.
 _PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933".split()  # noqa: SIM905
 COLOURS = {method: f"#{_PALETTE[i % len(_PALETTE)]}" for i, method in enumerate(TABLE)}
+_OWN_PALETTE = ("#000000", "#44AA99", "#AA4499", "#117733", "#CC6677")  # for users' own methods
 _SYMBOLS = {
     "theta_ml=": "\N{GREEK SMALL LETTER THETA}=",
     "gamma=": "\N{GREEK SMALL LETTER GAMMA}=",
@@ -28,13 +30,18 @@ _IN_ENTRANT = ("imdsm_rule", "solver")
 
 def entrant(row: Row) -> str:
     """The method, with the settings that make it another method in all but name."""
-    read = TABLE[row["method"]].settings
+    read = settings_of(row["method"])
     variants = [
         "paper rule" if key == "imdsm_rule" else row[key]
         for key in _IN_ENTRANT
         if key in read and row[key] != DEFAULTS[key]
     ]
     return row["method"] + (f" ({', '.join(variants)})" if variants else "")
+
+
+def colours(methods: Iterable[str]) -> dict[str, str]:
+    own = [method for method in dict.fromkeys(methods) if method not in TABLE]
+    return COLOURS | dict(zip(own, cycle(_OWN_PALETTE)))
 
 
 def value_text(row: Row, key: str) -> str:
@@ -99,7 +106,7 @@ def tally(rows: Sequence[Row]) -> str:
 
 def stale_note(engines: Sequence[str]) -> str:
     """For the engine digests of some results; empty if all are current."""
-    stale = sum(engine != engine_digest() for engine in engines)
+    stale = sum(engine.partition("+")[0] != engine_digest() for engine in engines)
     return bool(stale) * (
         f"{counted(stale, 'stored result')} came from other engine code than this. "
         "A sweep with recompute=stale computes them again."

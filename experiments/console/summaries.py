@@ -11,6 +11,7 @@ from sssta.spec import DEFAULTS, SCENARIO
 from ..analysis.labels import MISSING, counted, entrant, number, value_text, varying
 from ..analysis.published import published
 from ..analysis.scoreboard import CRITERIA, Scoreboard
+from ..settings.limits import Limit
 from ..study.store import Row
 from .terminal import print_table
 
@@ -39,9 +40,11 @@ _BESIDE_PAPER = [
 ]
 
 
-def print_designs(rows: Sequence[Row], beside_paper: bool) -> None:
+def print_designs(rows: Sequence[Row], beside_paper: bool, more: Sequence[str] = ()) -> None:
     aims = [aim for key, aim in _AIMS.items() if any(row[key] != DEFAULTS[key] for row in rows)]
     keys, columns = varying(rows), _BESIDE_PAPER if beside_paper else _OURS[:4] + aims + _OURS[4:]
+    shown = {key for _, key, _ in columns}
+    columns = [*columns, *((key, key, ".4g") for key in dict.fromkeys(more) if key not in shown)]
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(_setting(row, key) for key in keys), []).append(row)
@@ -55,6 +58,15 @@ def print_designs(rows: Sequence[Row], beside_paper: bool) -> None:
     print(" !: aims at alpha, and misses." * any(map(_misses_alpha, rows)), end="")
     print(" *: breaks min_spacing." * any(r.get("meets_spacing") is False for r in rows), end="")
     print(" none: no_solution." * any(row["status"] == "no_solution" for row in rows))
+
+
+def print_tuned(best: Sequence[Row], measure: str, limits: Sequence[Limit]) -> None:
+    within = f", within {' and '.join(map(str, limits))}" if limits else ""
+    print(f"The best that tuning found by {measure}{within}:")
+    print_designs(best, beside_paper=False, more=[measure, *(limit.measure for limit in limits)])
+    for row in best:
+        if row["status"] == "ok" and (missed := [str(x) for x in limits if x.excess(row)]):
+            print(f"{row['id'][:6]} is only the nearest miss: it breaks {' and '.join(missed)}.")
 
 
 def _read(row: Row) -> frozenset[str]:

@@ -12,7 +12,7 @@ from sssta.target import target_of
 
 from ..analysis.decision import by_scenario, decide
 from ..analysis.labels import (
-    COLOURS,
+    colours,
     counted,
     entrant,
     number,
@@ -23,6 +23,7 @@ from ..analysis.labels import (
     varying,
 )
 from ..analysis.scoreboard import CRITERIA, PROBLEM, scoreboard
+from ..analysis.sensitivity import sensitivity, write_sensitivity
 from ..study.csv_views import FIGURES
 from ..study.store import Row, Store
 from ..system.atomic import replacing
@@ -37,6 +38,7 @@ def write_report(store: Store) -> Path:
     for index, record in enumerate(store.records()):
         rows.append(record.row | {"index": index})
         dipoles.append(_packed(record.dipoles))
+    write_sensitivity(store.folder, sensitivity(rows))
     here = Path(__file__).parent
     pages = Environment(loader=FileSystemLoader(here), autoescape=True, undefined=StrictUndefined)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
@@ -88,11 +90,12 @@ def _data(store: Store, rows: list[Row]) -> dict[str, Any]:
         columns[key] = [
             row[key] if isinstance(row[key], int | float) else value_text(row, key) for row in rows
         ]
+    palette = colours(row["method"] for row in rows)
     return {
         "columns": columns,
         "swept": swept,
         "scenarioKeys": SCENARIO,
-        "colours": {row["entrant"]: COLOURS[row["method"]] for row in rows},
+        "colours": {row["entrant"]: palette[row["method"]] for row in rows},
         "scenarios": [_scenario(store, group) for group in scenarios],
     }
 

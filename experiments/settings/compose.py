@@ -9,12 +9,15 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from sssta import InputError
+from sssta import METHODS, InputError
+from sssta.errors import shown
+from sssta.methods.own import OwnMethod
 
 from .arguments import read_arguments
 from .experiment import experiment_layers, packaged
 from .grammar import check_count
 from .hydra_flags import split_flags
+from .limits import limits_of
 from .links import Link, parse_linked, resolved
 from .options import DESIGN, NAME, SWEEP, address
 from .study_file import KEYS, Layer, read_study
@@ -52,7 +55,25 @@ def compose_sweep(arguments: list[str]) -> Sweep:
     dated = any(isinstance(v := cases[0][key], Link) and v.dated for key in ("out", "name"))
     run, grids = _resolved(cases)
     run |= {key: address(key, run, given) for key in ("ray.address", "tracking.uri")}
+    if not run["tune"] and (limits := limits_of(run)):
+        raise InputError(f"{limits[0]} limits tune=, which is not set. `choose` takes it alone.")
+    _read_own_methods(grids, typed=isinstance(given.get("method"), list))
     return Sweep(run, grids, line.show, dated)
+
+
+def _read_own_methods(grids: list[Axes], typed: bool) -> None:
+    """A method of the user's runs code, so no file may ask for one, not even through a link."""
+    names = dict.fromkeys(name for axes in grids for name in axes["method"] if name not in METHODS)
+    if names and not typed:
+        raise InputError(
+            f"method={shown(next(iter(names)))} runs code, so only the command line may ask for "
+            "it. If you trust that file, give method= there, with all the methods to run."
+        )
+    own = {name: OwnMethod.read(name) for name in names}
+    if len({(method, method.digest) for method in own.values()}) > len(set(own.values())):
+        raise InputError("two of the methods' files have one name. Rename one of them.")
+    for axes in grids:
+        axes["method"] = [own.get(name, name) for name in axes["method"]]
 
 
 def _defaults(keys: set[str]) -> dict[str, Any]:

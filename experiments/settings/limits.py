@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from math import inf
 from typing import Any
 
+from sssta import Measures
 from sssta.files.text import number_text, plain
 from sssta.kinds import Number, refusal
 
@@ -15,7 +16,7 @@ _UNITS = {"beamwidth": "degrees", "mainlobe": "degrees", "seconds": "seconds"}
 _LEVELS = ("closest_sidelobe_db", "peak_sidelobe_db", "mask_level_db", "worst_polarisation_db")
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 
-
+TUNABLE = (*(f.name for f in fields(Measures) if f.type in (int, float)), "seconds")
 SLACK = 1e-9  # a figure that differs from its limit only by rounding meets it
 
 
@@ -64,6 +65,12 @@ def limit_options(sides: Iterable[str], measures: Iterable[str], meaning: str) -
         for name in measures
         for side in sides
     }
+
+
+def loss(row: Mapping[str, Any], measure: str) -> float:
+    """Lower is better."""
+    higher = measure in ("white_noise_gain_db", "decrease_pct", "smallest_spacing")
+    return row[measure] * (-1 if higher else 1) if measure in row else inf
 
 
 def limits_of(settings: dict[str, Any]) -> list[Limit]:

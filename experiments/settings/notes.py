@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterator
 
-from sssta import Spec
+from sssta import METHODS, Spec
 from sssta.errors import shown
 from sssta.files.patterns import reference_notes
 from sssta.reference import Reference
@@ -12,8 +12,10 @@ from sssta.target import BEAM_LEVEL, STOP_LEVEL, target_of
 
 from .compose import Sweep
 from .grid import Design, intervals_of
+from .limits import doubtful_signs, limits_of
 
 MOST_SPANS = 6
+_UNCAPPED = set(METHODS) - {"gridless"}
 
 
 def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
@@ -22,12 +24,16 @@ def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
         yield f"${{now:...}} follows the clock. To go on with this study later, give {place}."
     if sweep.run["samples"] and not any(map(intervals_of, sweep.grids)):
         yield "samples has no effect, since no setting is an interval(start,end)."
+    limits = limits_of(sweep.run)
+    yield from doubtful_signs(limits)
+    if "seconds" in (sweep.run["tune"], *(limit.measure for limit in limits)):
+        yield "seconds differ from run to run, so a fresh tuning will try other designs."
     for axes in sweep.grids:
         idle = [key for key in ("theta_ml", "guard", "step") if axes[key] != [DEFAULTS[key]]]
         if idle and any(axes["reference"]):
             yield f"{', '.join(idle)} has no effect on a design with a reference file."
             break
-    if any("max_dipoles" in d.settings and d.settings["method"] != "gridless" for d in designs):
+    if any("max_dipoles" in d.settings and d.settings["method"] in _UNCAPPED for d in designs):
         yield "max_dipoles binds gridless alone. The other methods may use more dipoles."
     for reference in dict.fromkeys(r for axes in sweep.grids for r in axes["reference"] if r):
         using = (d.settings for d in designs if d.settings.get("reference") == reference)

@@ -10,10 +10,12 @@ from typing import Any
 from sssta import InputError
 from sssta.errors import shown
 from sssta.kinds import Choice, Number
-from sssta.methods import METHOD
+from sssta.methods import METHODS
+from sssta.methods.own import NAME as OWN_NAME
 from sssta.spec import DEFAULTS, KINDS, MEANINGS
 
 from .grammar import MAX_DESIGNS
+from .limits import TUNABLE, limit_options
 from .values import Flag, Option, Options, Text
 
 _PACKAGE = Path(__file__).parent.parent
@@ -38,7 +40,25 @@ _VARIABLES = {
     "tracking.uri": ("MLFLOW_TRACKING_URI", "The runs are kept in <out>/mlflow.db"),
 }
 
-DESIGN: Options = {"method": Option(METHOD, "how the array is designed", many=True)} | {
+
+class _Methods(Choice):
+    """A user's own is only a name here. `compose_sweep` reads its file, if it was typed."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or your own, as file.py:function"
+
+    def check(self, key: str, value: Any) -> str:
+        return value if OWN_NAME.fullmatch(str(value)) else super().check(key, value)
+
+
+class _Optional(Choice):
+    def check(self, key: str, value: Any) -> Any:
+        word = super().check(key, "none" if value == "null" else value)
+        return None if word == "none" else word
+
+
+DESIGN: Options = {"method": Option(_Methods(METHODS), "how the array is designed", many=True)} | {
     key: Option(KINDS[key], MEANINGS[key], DEFAULTS[key], many=True) for key in KINDS
 }
 PLACE: Options = {
@@ -57,6 +77,9 @@ RUN: Options = {
     "samples": Option(
         Number(1, MAX_DESIGNS, whole=True, optional=True), "points drawn from the intervals"
     ),
+    "tune": Option(
+        _Optional(("none", *TUNABLE)), "seek the points that are best by this, with Optuna"
+    ),
     **PLACE,
     "timeout": Option(Number(0, 1e7, "seconds", above=True, optional=True), "for one design"),
     "recompute": Option(
@@ -69,7 +92,8 @@ RUN: Options = {
     ),
     **TRACKING,
 }
-SWEEP = DESIGN | RUN
+LIMITS = limit_options(("max", "min"), TUNABLE, "a limit for tune")
+SWEEP = DESIGN | RUN | LIMITS
 
 
 def address(key: str, settings: dict[str, Any], typed: Container[str]) -> str | None:

@@ -11,9 +11,9 @@ from sssta.reference import Reference
 
 from .compose import Sweep
 from .intervals import Interval
-from .options import DESIGN, RUN, without_password
+from .options import DESIGN, LIMITS, RUN, without_password
 
-_SHAPING = ("samples",)  # the run settings on which the designs depend
+_SHAPING = ("samples", "tune", *LIMITS)  # the run settings on which the designs depend
 
 
 def resolved_text(sweep: Sweep) -> str:
@@ -56,6 +56,8 @@ def _design_tree(sweep: Sweep, written: Callable[[str, list[Any]], Any]) -> dict
 def _plain(key: str, value: Any, file_name: Callable[[Reference], str]) -> Any:
     if isinstance(value, Interval):
         return str(value) if value.key == key else f"${{{value.key}}}"
+    if isinstance(value, str):
+        return str(value)  # without the source that an OwnMethod carries
     return file_name(value) if isinstance(value, Reference) else value
 
 

@@ -85,12 +85,13 @@ class Store:
         with writing(self.path), self.db:
             yield
 
-    def plan(self, designs: list[Design], settings: str) -> None:
-        """Enter a sweep's designs. One whose work is already done shares that result."""
+    def plan(self, designs: list[Design], settings: str | None = None) -> None:
+        """Enter designs, and the settings of a new sweep. Work that is already done is shared."""
         references = {d.settings.get("reference") for d in designs} - {None}
         rows = ((d.id, d.work, json.dumps(d.settings, default=lambda r: r.digest)) for d in designs)
         with self._transaction():
-            self.db.execute("INSERT INTO sweeps VALUES (?, ?)", (_now(), settings))
+            if settings is not None:
+                self.db.execute("INSERT INTO sweeps VALUES (?, ?)", (_now(), settings))
             self.db.executemany(
                 "INSERT OR IGNORE INTO patterns VALUES (?, ?, ?)",
                 [(r.digest, copy_name(r), r.content) for r in references if r],
@@ -141,6 +142,15 @@ class Store:
             if state.status in SETTLED:
                 by_work[work] = state
         return {d.id: state for d in designs if (state := by_id.get(d.id) or by_work.get(d.work))}
+
+    def outcomes(self, designs: list[Design]) -> list[Row]:
+        """The id, status and figures of each, from the latest result for its work."""
+        query = (
+            "SELECT status, figures FROM designs JOIN results ON number = result WHERE work = ? "
+            "ORDER BY number DESC LIMIT 1"
+        )
+        found = ((d.id, *self.db.execute(query, (d.work,)).fetchone()) for d in designs)
+        return [{"id": id, "status": status, **json.loads(text)} for id, status, text in found]
 
     def count(self) -> int:
         return self.db.execute("SELECT count(result) FROM designs").fetchone()[0]

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from ..array import Array
 from ..kinds import Choice
 from ..runtime.threads import one_thread
-from ..spec import SCENARIO, Spec
+from ..spec import DEFAULTS, SCENARIO, Spec
 from ..target import Target, target_of
 from . import airms, gridless, imdsm, sparse, ula
 from .layout import Layout, finish
+from .own import OwnMethod
 
 
 @dataclass(frozen=True)
@@ -42,14 +43,25 @@ METHOD = Choice(METHODS)
 
 def design(spec: Spec, method: str) -> Array:
     """Design an array by one of `METHODS`. Raises NoSolution, with the reason, if it finds none."""
-    run = TABLE[METHOD.check("method", method)].run
+    run = (
+        method.layout
+        if isinstance(method, OwnMethod)
+        else TABLE[METHOD.check("method", method)].run
+    )
     with one_thread():
         target = target_of(spec)
         return finish(spec, target, run(spec, target))
 
 
+def settings_of(method: str) -> tuple[str, ...]:
+    """Those that it reads, besides what every method does. A user's own may read any."""
+    return TABLE[method].settings if method in TABLE else tuple(DEFAULTS)
+
+
 def settings_read(method: str, *, max_dipoles: bool, reference: bool) -> frozenset[str]:
     """The settings on which a design and its measures depend, given which two are set."""
+    if method not in TABLE:
+        return frozenset(DEFAULTS)
     read = {*_EVERY, *TABLE[method].settings}
     if max_dipoles and "max_dipoles" in read:
         read.remove("alpha")
