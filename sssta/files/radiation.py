@@ -100,7 +100,7 @@ def amplitudes(table: Table, column: Column) -> Reals:
     """A column of levels as field strengths. A linear gain is a ratio of powers."""
     is_power = column.unit.kind == "power" or bool(re.search(_POWER, column.heading.name))
     unit = column.unit
-    values = table.numbers(column, *((QUIETEST, LOUDEST) if unit == DECIBELS else (-1e150, 1e150)))
+    values = table.numbers(column, QUIETEST, LOUDEST) if unit == DECIBELS else table.numbers(column)
     if is_power and not column.heading.unit:
         unit = DECIBELS if (values < 0).any() else unit
         read, other = ("in dB", "linear") if unit == DECIBELS else ("as a ratio of powers", "dB")

@@ -77,7 +77,7 @@ def _candidates(
         kept = (cells for cells in below if not _is_filler(cells) and not _is_units(cells))
         row = next(kept, [])
         if remark and bare[0] == "#" and separator.isspace() and len(row) == len(header) + 1:
-            header, remark = ["#", *header], False
+            header = ["#", *header]
         keyed, named, known = rate(header)
         above_numbers = sum(map(is_numeric, row)) >= max(1, sum(map(bool, row)) / 3)
         if keyed or above_numbers:

@@ -14,7 +14,7 @@ from .._types import Flags, Reals
 from ..errors import InputError, shown, suggestion
 from .headings import ALLOWED, DECIBELS, UNITS, UNKNOWN, Heading, Unit, heading, unit_of
 from .sheet import Sheet, find_sheet, is_numeric
-from .text import number_text
+from .text import LARGEST, number_text
 
 MOST_FAULTS = 12  # shown at once
 _ALIKE = 3  # faults of one column's cells, after which the rest are counted
@@ -150,7 +150,7 @@ class Table:
             values = np.array(column.cells, dtype=float)
         except ValueError:
             return None
-        return values * column.unit.scale if (abs(values) < 1e290).all() else None
+        return values * column.unit.scale if (abs(values) < LARGEST).all() else None
 
     def _careful_numbers(self, column: Column, empty: float | None) -> Reals:
         read: dict[str, float] = {} if empty is None else {"": empty}
@@ -186,8 +186,8 @@ class Table:
             value = float(number_text(digits.replace(",", "."))) * (own or unit).scale
         except ValueError:
             value = math.nan
-        if not math.isfinite(value):
-            raise ValueError("is not a finite number.")
+        if not abs(value) < LARGEST:
+            raise ValueError("is too large." if value == value else "is not a finite number.")
         return value
 
 

@@ -25,6 +25,7 @@ _LOOKALIKES = str.maketrans(
 _CODE_PAGES = ("Windows-1251", "GBK")
 # Western words have an accent or two among plain letters; those of other scripts have none plain.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3,}|(?<![A-Za-z])[\xa1-\xff]{2}(?![A-Za-z])")
+LARGEST = 1e100  # of any number in a file, so that products of a few stay finite
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 FREQUENCIES = "a frequency from 1kHz to 100THz, such as 2.4GHz, 900MHz or 2.4e9"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)

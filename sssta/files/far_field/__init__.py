@@ -1,0 +1,92 @@
+"""Read an element's far field. Each format is one module, which cuts a text into blocks."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError, shown
+from ...physics.far_field import FarField
+from ..text import decode, read_bytes
+from . import cst, feko, gains, hfss, nec
+from .lines import Block
+from .sphere import far_field
+
+MAX_BYTES = 320 * 2**20  # FEKO takes 230 MiB for a sphere at every degree and 20 frequencies
+NEAR = 0.05  # how far, as a part of the frequency, the nearest of several blocks may lie
+SAME = 1e-4  # NEC prints five digits
+MOST_LISTED = 12
+_FORMATS = (cst, feko, nec, hfss)
+_MARKED_WITHIN = 2**14  # characters
+
+
+@dataclass(frozen=True, eq=False)
+class FarFieldFile:
+    """A file's patterns, by their frequency in hertz."""
+
+    source: str
+    content: bytes = field(repr=False)
+    blocks: dict[float | None, Block] = field(repr=False)
+    _made: dict[float | None, FarField] = field(default_factory=dict, repr=False)
+
+    def at(self, frequency: float | None) -> FarField:
+        """The pattern at `frequency`, which may be left out where there is only one."""
+        if frequency not in self._made:
+            self._made[frequency] = self._make(frequency)
+        return self._made[frequency]
+
+    def _make(self, frequency: float | None) -> FarField:
+        stated, name = self._nearest(frequency), Path(self.source).name
+        made = far_field(self.blocks[stated], self.source, name)
+        notes = list(made.notes)
+        if frequency and stated and abs(stated / frequency - 1) > SAME:
+            notes.append(f"its pattern at {_text(stated)} stands for that at {_text(frequency)}.")
+        return replace(made, notes=tuple(f"{shown(name)}: {note}" for note in notes))
+
+    def _nearest(self, frequency: float | None) -> float | None:
+        if len(self.blocks) == 1:
+            return next(iter(self.blocks))
+        stated = sorted(filter(None, self.blocks))
+        nearest = min(stated, key=lambda hertz: abs(hertz - (frequency or 0)))
+        if frequency and abs(nearest / frequency - 1) <= NEAR:
+            return nearest
+        listed = ", ".join(map(_text, stated))
+        if len(stated) > MOST_LISTED:
+            listed = f"{len(stated)} frequencies from {_text(stated[0])} to {_text(stated[-1])}"
+        fault = f", and none near {_text(frequency)}" if frequency else ""
+        raise InputError(
+            f"{self.source} has patterns at {listed}{fault}. "
+            f"Pick one, as in frequency={_text(nearest)}."
+        )
+
+
+def read_far_fields(path: str | os.PathLike[str]) -> FarFieldFile:
+    return parse_far_fields(read_bytes(path, MAX_BYTES), str(path))
+
+
+def parse_far_fields(content: bytes, source: str) -> FarFieldFile:
+    """The content tells the format, or else the suffix does. Anything else is a table."""
+    text, suffix = decode(content, source), Path(source).suffix.lower()
+    marked = (module for module in _FORMATS if module.MARK.search(text[:_MARKED_WITHIN]))
+    named = (module for module in _FORMATS if suffix in module.SUFFIXES)
+    blocks: dict[float | None, list[Block]] = {}
+    for block in next(marked, next(named, gains)).blocks(text, source):
+        stated = block.frequency if block.frequency and 0 < block.frequency < np.inf else None
+        blocks.setdefault(stated, []).append(block)
+    return FarFieldFile(source, content, {at: _joined(same, source) for at, same in blocks.items()})
+
+
+def _joined(blocks: list[Block], source: str) -> Block:
+    """A program gives each cut that was asked of it as a block of its own."""
+    if len({len(block.values) for block in blocks}) > 1:
+        raise InputError(f"{source}: some of one frequency's blocks have a field, and some none.")
+    return blocks[0]._replace(
+        theta=np.concatenate([block.theta for block in blocks]),
+        phi=np.concatenate([block.phi for block in blocks]),
+        values=np.concatenate([block.values for block in blocks], axis=1),
+    )
+
+
+def _text(hertz: float) -> str:
+    return f"{hertz / 1e9:.9g}GHz" if hertz >= 1e9 else f"{hertz / 1e6:.9g}MHz"
