@@ -22,6 +22,7 @@ ROWS = {
     "aperture": "growth.with_aperture",
     "designs": "sweeps.many_designs",
     "gridless": "gridless.beside_rivals",
+    "files": "files.far_fields",
 }
 
 
