@@ -8,6 +8,7 @@ from importlib import import_module
 
 from .system import signals
 from .system.faults import Fault
+from .system.screen import wrapped
 
 COMMANDS = {
     "sweep": "design arrays over a grid of settings",
@@ -54,8 +55,8 @@ def _run(command: str, arguments: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (InputError, Fault) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(wrapped(f"error: {error}", 2), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except (OSError, sqlite3.OperationalError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(wrapped(f"error: {error}", 2), file=sys.stderr)
         return 1

@@ -13,7 +13,7 @@ from ..analysis.labels import counted, design_name, stale_note
 from ..analysis.tuning import Tuning
 from ..cluster.costs import cost
 from ..cluster.runner import Runner
-from ..console.terminal import note, notes
+from ..console.terminal import note, notes, say
 from ..settings.compose import Sweep
 from ..settings.grid import Design
 from ..settings.notes import sweep_notes
@@ -51,7 +51,7 @@ def announce(
     kept = _kept(sweep, designs, store)
     missing = _missing(designs, kept)
     shared = len(designs) - len(kept) - len(missing)
-    print(
+    say(
         f"{folder}: {counted(len(designs), 'design')}, {len(kept):,} already done, "
         f"{len(missing):,} to compute"
         + (f" and {shared:,} that share their results." if shared else ".")

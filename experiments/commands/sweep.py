@@ -1,10 +1,13 @@
-"""Design arrays over a grid of settings.
+"""Design arrays over a grid of settings, sample them, or tune them.
 
-  python -m experiments.sweep experiment=paper
-  python -m experiments.sweep theta_ml=-70,0,60 method=airms,gridless
-  python -m experiments.sweep 'theta_ml=range(0,91,10)' name=scan
-  python -m experiments.sweep file=my_study.yaml
+  sssta sweep experiment=paper
+  sssta sweep theta_ml=-70,0,60 method=airms,gridless
+  sssta sweep 'theta_ml=range(0,91,10)' name=scan
+  sssta sweep 'alpha=interval(0.3,0.9)' samples=32 tune=error max.dipoles=9
+  sssta sweep file=my_study.yaml
 
+`python -m experiments.sweep` is the same command. A design setting takes a value, a comma list,
+range(start,stop,step) or interval(start,end). --cfg job prints the settings, and runs nothing.
 Run the same command again to finish an interrupted sweep.
 """
 
@@ -12,7 +15,6 @@ import json
 import os
 import shlex
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +27,9 @@ from ..console.summaries import print_designs, print_scoreboard, print_tuned
 from ..console.terminal import command, note
 from ..settings.arguments import print_help, wants_help
 from ..settings.compose import Sweep, compose_sweep
-from ..settings.experiment import packaged
 from ..settings.grid import Design, expand
-from ..settings.options import DESIGN, RUN, out_folder, without_password
+from ..settings.groups import grouped_options
+from ..settings.options import out_folder, without_password
 from ..settings.record import composed_text, resolved_text
 from ..study.csv_views import write_tables
 from ..study.folder import held
@@ -43,7 +45,7 @@ LONGEST_TABLE = 120  # designs; a larger sweep is summed up by method
 
 def main(arguments: list[str]) -> int:
     if wants_help(arguments):
-        return _help()
+        return print_help(__doc__, grouped_options())
     sweep = compose_sweep(arguments)
     if sweep.show:
         print(composed_text(sweep), end="")
@@ -85,19 +87,6 @@ def _still_to_tune(tuning: Tuning | None) -> int:
     if more:
         print(f"Tuning then picks up to {more:,} more, from the results.")
     return more
-
-
-def _help() -> int:
-    defaults = packaged(None).settings
-    titles = (
-        "Design settings. Each takes a value, a comma list or range(start,stop,step):",
-        "Run settings:",
-    )
-    sections = {
-        title: {key: replace(option, default=defaults.get(key)) for key, option in options.items()}
-        for title, options in zip(titles, (DESIGN, RUN), strict=True)
-    }
-    return print_help(__doc__, sections)
 
 
 def _show(sweep: Sweep, designs: list[Design], tuning: Tuning | None, store: Store) -> None:

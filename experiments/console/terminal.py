@@ -11,6 +11,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..system.screen import width, wrapped
+
+Cells = Sequence[str] | None
+
 
 def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -29,13 +33,18 @@ def command(name: str) -> str:
     return f"{shlex.quote(str(python))} -m experiments.{name}"
 
 
+def say(text: str = "", indent: int = 0) -> None:
+    """Print prose, wrapped to the terminal. A command that is to be copied takes `print`."""
+    print(wrapped(text, indent))
+
+
 def note(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(wrapped(text, 2), file=sys.stderr)
 
 
-def print_table(
-    header: Sequence[str], rows: Iterable[Sequence[str] | None], left: Sequence[str] = ()
-) -> None:
+def table_lines(
+    header: Sequence[str], rows: Iterable[Cells], left: Sequence[str] = ()
+) -> list[str]:
     """Columns are set to the right, except those named in `left`. None leaves an empty line."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for title in header:
@@ -46,7 +55,28 @@ def print_table(
     wide.width = 10_000
     with wide.capture() as captured:
         wide.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    return [line.rstrip() for line in captured.get().splitlines()]
+
+
+def fits(lines: Iterable[str]) -> bool:
+    return all(Text.from_ansi(line).cell_len <= width() for line in lines)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Cells], left: Sequence[str] = ()) -> None:
+    """One that is too wide goes on below, with its first column again."""
+    body = list(rows)
+
+    def part(columns: list[int]) -> list[str]:
+        cells = (row and [row[i] if i < len(row) else "" for i in columns] for row in body)
+        return table_lines([header[i] for i in columns], cells, left)
+
+    rest = list(range(1, len(header)))
+    while True:
+        count = next((n for n in range(len(rest), 1, -1) if fits(part([0, *rest[:n]]))), 1)
+        print("\n".join(part([0, *rest[:count]])))
+        if not (rest := rest[count:]):
+            return
+        print()
 
 
 def notes(texts: Iterable[str]) -> None:

@@ -1,14 +1,16 @@
 """A command line of key=value words, and its --help."""
 
 import sys
-import textwrap
 from collections.abc import Callable
 from typing import Any
 
 from sssta import InputError
 from sssta.errors import shown
 
+from ..system.screen import wrapped
 from .values import Flag, Option, Options, known_key, parse
+
+HELP_WIDTH, HELP_INDENT = 100, 24  # columns
 
 
 def wants_help(arguments: list[str]) -> bool:
@@ -60,16 +62,23 @@ def spelled(value: Any) -> str:
 
 
 def print_help(introduction: str | None, sections: dict[str, Options]) -> int:
-    print((introduction or "").strip())
-    for title, options in sections.items():
-        print(f"\n{title}")
-        for key, option in options.items():
-            head = f"  {key}={spelled(option.default)}"
-            text = f"{option.meaning} ({option.kind.allowed})"
-            lines = textwrap.wrap(text, 100, initial_indent=" " * 30, subsequent_indent=" " * 30)
-            print(
-                head + "\n".join(lines)[len(head) :]
-                if len(head) < 29
-                else "\n".join([head, *lines])
-            )
+    for paragraph in (introduction or "").strip().split("\n\n"):
+        examples = paragraph.lstrip(" ").startswith(("python", "sssta")) or paragraph[:1] == " "
+        print(
+            paragraph if examples else wrapped(" ".join(paragraph.split()), 0, HELP_WIDTH),
+            end="\n\n",
+        )
+    print("\n\n".join(_section(*section) for section in sections.items()))
     return 0
+
+
+def _section(title: str, options: Options) -> str:
+    lines = [wrapped(title, 0, HELP_WIDTH)]
+    for key, option in options.items():
+        head = f"  {key}={spelled(option.default)}"
+        if len(head) >= HELP_INDENT:
+            lines.append(head)
+            head = ""
+        text = f"{head:<{HELP_INDENT}}{option.meaning} ({option.kind.allowed})"
+        lines.append(wrapped(text, HELP_INDENT, HELP_WIDTH))
+    return "\n".join(lines)

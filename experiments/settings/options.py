@@ -52,7 +52,11 @@ class _Methods(Choice):
         return value if OWN_NAME.fullmatch(str(value)) else super().check(key, value)
 
 
-class _Optional(Choice):
+class _Goal(Choice):
+    @property
+    def allowed(self) -> str:
+        return "a measure of results.csv, such as error or dipoles, or none"
+
     def check(self, key: str, value: Any) -> Any:
         word = super().check(key, "none" if value == "null" else value)
         return None if word == "none" else word
@@ -77,9 +81,7 @@ RUN: Options = {
     "samples": Option(
         Number(1, MAX_DESIGNS, whole=True, optional=True), "points drawn from the intervals"
     ),
-    "tune": Option(
-        _Optional(("none", *TUNABLE)), "seek the points that are best by this, with Optuna"
-    ),
+    "tune": Option(_Goal(("none", *TUNABLE)), "seek the points that are best by this, with Optuna"),
     **PLACE,
     "timeout": Option(Number(0, 1e7, "seconds", above=True, optional=True), "for one design"),
     "recompute": Option(
