@@ -83,7 +83,8 @@ def read_array(
     text = decode(read_bytes(file, MAX_BYTES), str(file))
     table = parse_table(text, str(file), _QUANTITIES, keys=("position", "position_x"))
     _pick(table, id)
-    frequency = frequency or _stated_frequency(table)
+    stated = _stated_frequency(table)
+    frequency = frequency or stated
     along, across = _positions(table, frequency)
     orientations, weights = _orientations(table, oriented), _weights(table)
     table.check()
@@ -116,13 +117,8 @@ def _pick(table: Table, wanted: str | None) -> None:
 
 
 def _stated_frequency(table: Table) -> float | None:
-    column, stated = table.one("frequency"), _STATED_FREQUENCY.findall(table.title)
-    if column and not column.constant:
-        table.fault(f"{column.title} has several values. Keep the rows of one frequency.")
-    elif column:
-        stated.append(table.numbers(column)[0])
     with suppress(InputError, IndexError):
-        return hertz(stated[-1])
+        return hertz(radiation.one_frequency(table) or _STATED_FREQUENCY.findall(table.title)[-1])
     return None
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..reference import Bound, Row
 from .radiation import LOUDEST, PARTS
 from .table import Table
 
+_NO_LIMIT = ("-", "none", "nan", "inf", "+inf", "∞")  # as people and MATLAB write an empty cell
 WELL_UNDER = 10.0  # dB under the beam's top, from which a lone max_db marks sidelobes
 
 
@@ -40,6 +42,8 @@ def read_limits(table: Table, angles: Reals) -> tuple[Bound, ...]:
 def _limit(table: Table, name: str) -> list[float | None]:
     if not (column := table.one(name)):
         return [None] * len(table.lines)
+    cells = ["" if cell.lower() in _NO_LIMIT else cell for cell in column.cells]
+    column = replace(column, cells=cells)
     levels = table.numbers(column, -LOUDEST, LOUDEST, empty=math.nan)
     if name == "max_db":
         table.refuse(column, np.isinf(levels), "cannot be met. Give a depth, such as -60.")

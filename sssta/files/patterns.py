@@ -36,11 +36,8 @@ def read_reference(path: str | os.PathLike[str]) -> Reference:
 def parse_reference(content: bytes, source: str) -> Reference:
     quantities = (*radiation.COLUMNS, *_OWN)
     table = parse_table(decode(content, source), source, quantities, keys=("theta", "phi"))
-    if frequency := table.one("frequency"):
-        if not frequency.constant:
-            table.fault(f"{frequency.title} has several values. Keep the rows of one frequency.")
-            table.check()
-        table.skip([frequency], "the same in every row")
+    radiation.one_frequency(table)
+    table.skip(table.all("frequency"), "the same in every row")
     angles, stated = _cut(table)
     limits: tuple[Bound, ...] = ()
     unphased = False

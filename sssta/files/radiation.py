@@ -50,6 +50,18 @@ PARTS = (
 COLUMNS = (THETA, PHI, FREQUENCY, VALUE, PHASE, *PARTS)
 
 
+def one_frequency(table: Table) -> float | None:
+    """Of a table that must have only one. Rows at any other are dropped, with one fault for all."""
+    if not (column := table.one("frequency")):
+        return None
+    hertz = table.numbers(column, 0)
+    stated = hertz[~np.isnan(hertz)]
+    if len(set(stated)) > 1:
+        table.fault(f"{column.title} has several values. Keep the rows of one frequency.")
+        table.keep(hertz == stated[0])
+    return float(stated[0]) if len(stated) else None
+
+
 def directions(table: Table) -> tuple[Reals, Reals | None]:
     """Theta in degrees, and phi if the table has it. A cut along phi is read as one along theta."""
     theta, phi = table.one("theta"), table.one("phi")
@@ -114,8 +126,8 @@ def amplitudes(table: Table, column: Column) -> Reals:
     table.refuse(
         column,
         values < 0,
-        f"is negative. For decibels name the column {column.heading.name}_db; "
-        "for a change of sign give a phase of 180.",
+        "is negative. For decibels add (dB) or _db to the heading, as in "
+        f"{column.heading.name}_db; for a change of sign give a phase of 180.",
     )
     return np.sqrt(abs(values)) if is_power else values
 

@@ -98,7 +98,7 @@ class Table:
         """A fault for each of the `bad` cells. `text` follows `heading=cell`."""
         rows = np.flatnonzero(bad)
         for count, row in enumerate(rows[:_ALIKE], 1):
-            more = f" So for {len(rows) - count} more rows." * (count == _ALIKE < len(rows))
+            more = f" (And {len(rows) - count} more like it.)" * (count == _ALIKE < len(rows))
             cell = f"={shown(column.cells[row])}" if column.cells[row] else ""
             self.fault(f"{column.title}{cell} {text}{more}", row)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -48,7 +49,4 @@ def _rows_ahead(lines: Lines) -> int:
     """Pass the table's headings, and count its rows."""
     while not _ROW.match(lines.peek()):
         lines.take("the pattern's rows")
-    end = lines.at
-    while end < len(lines.lines) and _ROW.match(lines.lines[end]):
-        end += 1
-    return end - lines.at
+    return len(list(takewhile(_ROW.match, islice(lines.lines, lines.at, None))))

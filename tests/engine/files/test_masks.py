@@ -34,6 +34,12 @@ def test_limits_run_straight_between_rows():
     assert values[4] == pytest.approx(10 ** (-4 / 20))
 
 
+def test_no_limit_may_be_spelled_out():
+    assert mask("0,0,Inf\n9,NaN,-20\n20,-,-20\n30,-inf,-20\n") == mask(
+        "0,0,\n9,,-20\n20,,-20\n30,,-20\n"
+    )
+
+
 def test_masks_with_one_middle_have_different_ids():
     narrow, wide = mask("0,-1,1\n10,-1,1\n"), mask("0,-2,2\n10,-2,2\n")
     assert narrow.rows == wide.rows
