@@ -22,6 +22,7 @@ ROWS = {
     "aperture": "growth.with_aperture",
     "designs": "sweeps.many_designs",
     "gridless": "gridless.beside_rivals",
+    "tuning": "tuning.beside_sobol",
     "files": "files.far_fields",
 }
 
