@@ -18,9 +18,12 @@ from sssta.reference import Reference
 from ..analysis.decision import Decision, by_scenario, decide
 from ..analysis.labels import design_name, scenario_name, stale_note, value_text
 from ..analysis.scoreboard import scoreboard
+from ..analysis.sensitivity import sensitivity
+from ..console.matters import print_shares
 from ..console.summaries import figures_line, print_dipoles, print_scoreboard
 from ..console.terminal import note, notes
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
+from ..settings.intervals import among
 from ..settings.limits import Frequency, doubtful_signs, limit_options, limits_of
 from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
@@ -75,13 +78,16 @@ def main(arguments: list[str]) -> int:
         print("phase_deg is for hardware (e^{+jwt}): the phase of the conjugate weight.\n")
     print("== The methods, whatever the limits")
     print_scoreboard(scoreboard(rows, settings["ignore_spacing"]))
+    if shares := sensitivity(rows, list(dict.fromkeys([settings["by"], "error", "dipoles"]))):
+        print("\n== What matters")
+        print_shares(shares)
     return 0
 
 
 def _kept(rows: list[Row], settings: dict[str, Any]) -> list[Row]:
     for key in (key for key in DESIGN if key in settings):
         wanted = [v.digest if isinstance(v, Reference) else v for v in settings[key]]
-        kept = [row for row in rows if _comparable(row, key) in wanted]
+        kept = [row for row in rows if among(_comparable(row, key), wanted)]
         if not kept:
             known = list(dict.fromkeys(value_text(row, key) for row in rows))
             listed = ", ".join(known[:20]) + ", ..." * (len(known) > 20)

@@ -29,16 +29,17 @@ from ..study.store import Row, Store
 from ..system.atomic import replacing
 
 DIGITS = 8  # of a figure or a weight: far below anything that the page shows
-SCRIPTS = ("core", "scenario", "trends", "table", "design", "start")
+SCRIPTS = ("core", "scenario", "matters", "trends", "table", "design", "start")
 
 
 def write_report(store: Store) -> Path:
+    """And sensitivity.csv, from the same figures."""
     rows: list[Row] = []
     dipoles = []
     for index, record in enumerate(store.records()):
         rows.append(record.row | {"index": index})
         dipoles.append(_packed(record.dipoles))
-    write_sensitivity(store.folder, sensitivity(rows))
+    write_sensitivity(store.folder, shares := sensitivity(rows))
     here = Path(__file__).parent
     pages = Environment(loader=FileSystemLoader(here), autoescape=True, undefined=StrictUndefined)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
@@ -49,7 +50,7 @@ def write_report(store: Store) -> Path:
         stale=stale_note([row["engine"] for row in rows]),
         board=scoreboard(rows),
         criteria=CRITERIA,
-        data=_data(store, rows) | {"dipoles": dipoles},
+        data=_data(store, rows) | {"dipoles": dipoles, "shares": [s._asdict() for s in shares]},
         style=(here / "report.css").read_text(encoding="utf-8"),
         scripts=[_plotly(), *((here / f"{n}.js").read_text(encoding="utf-8") for n in SCRIPTS)],
     )

@@ -2,5 +2,6 @@
 
 startTable();
 startScenario();
-requestAnimationFrame(() => setTimeout(startTrends)); // the many small charts, after the first paint
+// The many small charts, after the first paint.
+requestAnimationFrame(() => [startMatters, startTrends].forEach((start) => setTimeout(start)));
 $("envelope").onchange = () => setOpen(state.open);

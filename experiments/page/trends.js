@@ -1,6 +1,8 @@
 // The whole study: each measure against each swept setting, and the map of wins and failures.
 "use strict";
 
+const MOST_CELLS = 24; // along a map; beyond this, values share one, as drawn ones must
+const BINS = 12;
 const MOST_MARKERS = 60; // on one line; more would only thicken it
 
 /** Of one method's rows, those over which `key` takes the same values with all else held. */
@@ -41,12 +43,12 @@ function showTrends() {
       };
     });
     const ticks = numeric
-      ? { tickvals: values.length <= 8 ? values : undefined }
+      ? { tickvals: values.length <= MOST_TICKS ? values : undefined, type: spansDecades(values) ? "log" : "linear" }
       : { type: "category", categoryarray: values };
     draw(panel, traces, {
       height: 280,
       showlegend: false,
-      title: { text: fair.length ? "" : "Never swept alone, so this is not its effect", font: { size: 12 }, x: 0.02 },
+      title: { text: fair.length ? "" : "Other settings change with it, so this is not its effect alone", font: { size: 12 }, x: 0.02 },
       xaxis: axis(title(key), ticks),
       yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : { rangemode: "tozero" }),
     });
@@ -64,10 +66,18 @@ function winners(by) {
   return won;
 }
 
+/** The cell of each value of `key`, and each cell's least value. */
+function cellsOf(key) {
+  const values = key ? valuesOf(key) : [undefined];
+  const each = values.length > MOST_CELLS && typeof values.at(-1) === "number" ? values.length / BINS : 1;
+  const cell = new Map(values.map((value, i) => [value, Math.floor(i / each)]));
+  const firsts = values.filter((value, i) => !i || cell.get(value) > cell.get(values[i - 1]));
+  return [cell, firsts.map((value) => (each > 1 ? `≥${+value.toPrecision(3)}` : value ?? ""))];
+}
+
 function showMaps() {
   const [across, up] = [$("map-x").value, $("map-y").value];
-  const [xs, ys] = [valuesOf(across), up ? valuesOf(up) : [""]];
-  const [column, line] = [xs, ys].map((values) => new Map(values.map((value, i) => [value, i])));
+  const [[column, xs], [line, ys]] = [across, up].map(cellsOf);
   const won = winners($("map-by").value);
   const problems = (some) => new Set(some.map((row) => row.problem)).size;
   const ticks = (values) => {
@@ -83,12 +93,12 @@ function showMaps() {
     const [z, text] = [0, 0].map(() => ys.map(() => xs.map(() => null)));
     const crosses = { x: [], y: [], marker: { symbol: "x-thin", size: [], line: { width: 1.5, color: "#1c2430" } } };
     const largest = Math.max(3, Math.min(13, 150 / Math.max(xs.length, ys.length)));
-    for (const cell of grouped(own, (row) => `${row[across]} ${row[up]}`).values()) {
-      const [x, y] = [column.get(cell[0][across]), line.get(up ? cell[0][up] : "")];
+    for (const cell of grouped(own, (row) => `${column.get(row[across])} ${line.get(row[up])}`).values()) {
+      const [x, y] = [column.get(cell[0][across]), line.get(cell[0][up])];
       const wins = problems(cell.filter((row) => won.has(row)));
       const failed = cell.filter((row) => row.status !== "ok").length;
       z[y][x] = wins / problems(cell);
-      text[y][x] = `${settingsOf(cell[0], up ? [across, up] : [across])}<br>` +
+      text[y][x] = `${across} ${xs[x]} ${up} ${ys[y]}<br>` +
         `wins ${wins} of ${problems(cell)}; no array in ${failed} of ${cell.length}`;
       if (failed) {
         crosses.x.push(x);
@@ -104,7 +114,7 @@ function showMaps() {
     draw(panel, [cells, { ...crosses, mode: "markers", hoverinfo: "skip" }], {
       height: up ? 260 : 130,
       showlegend: false,
-      margin: { l: 50, r: typeof xs[0] === "number" ? 8 : 60, t: 28, b: 40 },
+      margin: { l: 50, r: typeof rows[0][across] === "number" ? 8 : 60, t: 28, b: 40 },
       title: { text: entrant, font: { size: 13 } },
       xaxis: axis(title(across), ticks(xs)),
       yaxis: axis(title(up), ticks(ys)),

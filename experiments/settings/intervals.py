@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 DIGITS = 5  # kept of a drawn value, so that it can be read in a table and typed again
 SOBOL_SEED = 0  # ids follow the points, so this may never change
@@ -33,6 +34,13 @@ class Interval:
             scale = min(high - low, value) if self.log else high - low
             value = round(value, DIGITS - 1 - math.floor(math.log10(scale)))
         return min(max(value, self.low), self.high)
+
+
+def among(value: Any, axis: list[Any]) -> bool:
+    """Whether `value` is one of a setting's values, or within its interval."""
+    if isinstance(first := axis[0], Interval):
+        return value is not None and first.low <= value <= first.high
+    return value in axis
 
 
 def sobol_points(keys: Iterable[str], count: int) -> list[dict[str, float]]:

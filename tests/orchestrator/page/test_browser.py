@@ -56,7 +56,9 @@ def test_from_the_table_to_a_design(page, report, paper):
     (paper / "report.html").unlink()
     run("report", cwd=paper.parents[1])
     report(paper / "report.html")
-    assert page.locator("h2").all_inner_texts()[:2] == ["Verdict", "Method scoreboard"]
+    assert page.locator("h2").all_inner_texts()[:2] == ["Best arrays", "Verdict"]
+    pattern = page.locator("#pattern").bounding_box()
+    assert pattern["y"] + pattern["height"] < 1000  # on the first screen
     expect(page.locator("#trend-charts .js-plotly-plot")).to_have_count(5)
     expect(page.locator("#maps .js-plotly-plot")).to_have_count(7)
     charts = page.evaluate(
@@ -107,6 +109,22 @@ def test_from_the_pareto_front_to_a_design(page, report, paper_run):
     page.locator("#pareto .scatterlayer .point").last.click(force=True)
     gridless = next(r for r in kept if r["method"] == "gridless")
     expect(page.locator("#details")).to_contain_text(gridless["id"])
+
+
+def test_what_matters_in_a_sampled_study(page, report, tmp_path):
+    drawn = "theta_ml=interval(0,60)", "eta=interval(0,180)", "samples=32"
+    run("sweep", "method=ula", "max_aperture=3", *drawn, cwd=tmp_path)
+    study = tmp_path / "runs/default"
+    report(study / "report.html")
+    expect(page.locator("#parallel .scatterlayer path.js-line")).to_have_count(32)
+    shares = [r for r in oracle.read_csv(study / "sensitivity.csv") if r["measure"] == "error"]
+    (drawn,) = traces(page, "shares")
+    assert drawn["x"] == [row["setting"] for row in shares] == ["theta_ml", "eta"]
+    assert drawn["z"][0] == pytest.approx([float(row["share"]) for row in shares], abs=1e-4)
+    assert drawn["z"][0][0] > 0.7 > 0.1 > drawn["z"][0][1]
+    printed = run("choose", cwd=tmp_path).out.partition("What matters")[2].split()
+    assert printed[printed.index("ula") + 1 :][:2] == drawn["text"][0]
+    assert "too few designs" in run("choose", "theta_ml=interval(0,30)", cwd=tmp_path).out
 
 
 @pytest.mark.parametrize("method", ["ula", "airms"])  # an array that breaks the spacing, and none

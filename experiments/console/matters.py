@@ -1,0 +1,28 @@
+"""Which settings matter, as tables."""
+
+from collections.abc import Sequence
+
+from ..analysis.labels import MISSING
+from ..analysis.sensitivity import Share
+from .terminal import print_table, say
+
+
+def print_shares(shares: Sequence[Share]) -> None:
+    """One table for each measure, with a row for each method."""
+    methods = dict.fromkeys(share.method for share in shares)
+    settings = dict.fromkeys(share.setting for share in shares)
+    cells = {share[:3]: "?" if share.doubt else f"{share.share:.0%}" for share in shares}
+    for measure in dict.fromkeys(share.measure for share in shares):
+        lines = [
+            [method, *(cells.get((method, measure, setting), MISSING) for setting in settings)]
+            for method in methods
+        ]
+        print_table([measure, *settings], lines, [measure])
+        print()
+    say(
+        "Each is the share of the measure's variance, over the method's arrays, that goes with "
+        "that setting. What is left comes from settings together, or from jumps between "
+        "drawn points."
+    )
+    if doubts := dict.fromkeys(share.doubt for share in shares if share.doubt):
+        say(f"?: cannot be told: {', or '.join(doubts)}.")
