@@ -15,16 +15,34 @@ max_aperture: 10
 min_spacing: 0.8
 guard: 10                    # sidelobes start this far from the main lobe
 step: 1                      # and are sampled this often
-sidelobes: copolar           # or all_polarisations
-reference: null              # a CSV file with your own pattern
+sidelobes: copolar           # or all_polarisations, or sphere
+scan: 0                      # the beam must also steer this far
+bandwidth: 0                 # percent
+frequency: null              # lets lengths be given as 1.2m or 70mm
+reference: null              # a CSV file with your own pattern or mask
+reference_phase: given       # or free
+
+# The elements.
+element: dipole              # or isotropic, cosine, or a far-field file
+element_exponent: 1          # cosine
+orientations: xyz
+ground: null                 # height over a ground plane
+
+# A panel has a width.
+max_width: 0
+outline: rectangle           # or ellipse
+phi_ml: 90
+guard_x: null                # as guard
 
 # How it is sought.
 alpha: 0.5                   # allowed residual
 M: 301                       # grid points
 max_dipoles: null            # gridless
+min_dipoles: 1
+max_mask_level_db: null      # gridless: the fewest dipoles that keep it
 solver: native               # or cvxpy
 imdsm_rule: improved         # or paper
-redesign: least_squares      # or minimax
+redesign: least_squares      # or minimax, or uniform
 min_white_noise_gain_db: -6
 
 # The methods' own constants.

@@ -17,7 +17,7 @@ install() {
         --compile-bytecode --editable ".${1:+[$1]}"
     "$python" -m compileall -q sssta experiments
     # Compile the kernels once.
-    "$python" -c 'from sssta.job import prepare; prepare("gridless", {}); prepare("cs", {})'
+    "$python" -c 'from sssta.job import prepare; prepare("gridless", {"redesign": "minimax"}); prepare("cs", {})'
 }
 
 # The stamp is written last, so an interrupted set-up is simply done again.

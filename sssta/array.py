@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._types import Complexes, Indices, Reals
 from .errors import InputError
-from .physics.model import AXES, axis_sums
+from .physics.model import AXES
 
 # Grid points are sums of inexact fractions: 24 steps of 1/30 must count as 0.8.
 SPACING_TOLERANCE = 1e-9
@@ -82,9 +82,16 @@ def axes_of(array: Array) -> Indices:
     return np.searchsorted(AXES, array.orientations)
 
 
-def sums_of(array: Array, angles: Reals) -> Complexes:
-    return axis_sums(angles, array.positions, axes_of(array), array.weights)
+def places_of(array: Array) -> Reals:
+    """x and y, shape (N, 2)."""
+    return np.column_stack([array.positions_x, array.positions])
 
 
-def keeps_spacing(positions: Reals, min_spacing: float) -> bool:
-    return bool(np.all(np.diff(positions) >= min_spacing - SPACING_TOLERANCE))
+def nearest_gaps(places: Reals) -> Reals:
+    """From each of `places` (N, 2) to its nearest neighbour."""
+    at, gaps = places @ [1, 1j], []
+    for start in range(0, len(at), 256):
+        apart = abs(at[start : start + 256, None] - at)
+        np.fill_diagonal(apart[:, start:], np.inf)
+        gaps.append(apart.min(axis=1))
+    return np.concatenate(gaps)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, shown
 from .kinds import Number
-from .measures.scorer import Measures
+from .measures.catalogue import Measures
 from .spec import DEFAULTS, KINDS
 
 if TYPE_CHECKING:

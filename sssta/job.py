@@ -1,37 +1,39 @@
 """One design from plain values to plain values: what a worker runs. It writes no file."""
 
-import hashlib
-import platform
 import time
 from dataclasses import asdict
-from functools import cache
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
 from typing import Any
 
+from .array import Array
 from .errors import NoSolution
 from .files.dipoles import dipole_rows
 from .measures.scorer import evaluate
 from .methods import TABLE, design
 from .methods.gridless import load_kernel
 from .methods.own import OwnFault, OwnMethod
+from .provenance import engine_digest, scorer_digest, versions
 from .runtime.threads import one_thread
 from .solvers.l1 import TALLY, solve_l1
 from .spec import Spec
 
-_LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
+_SHAPING = ("max_width", "reference", "max_mask_level_db")  # may call for the soft maximum
 
 
 def prepare(method: str, settings: dict[str, Any]) -> None:
     """Load what the design will need, so that neither its time nor its timeout counts that."""
     with one_thread():
         versions()
-    if method == "gridless":
+    reads = TABLE[method].settings if method in TABLE else ()
+    if "effort" in reads:
         load_kernel()
-    if method in TABLE and "solver" in TABLE[method].settings:
+    redesign = settings.get("redesign")
+    shaped = redesign == "uniform" or method == "lattice" or any(map(settings.get, _SHAPING))
+    if redesign == "minimax" or (shaped and "effort" in reads):
+        load_kernel("minimax")
+    if "solver" in reads:
         solve_l1([[1]], [1], 0.5)  # loads its kernel
-    if settings.get("solver") == "cvxpy" or settings.get("redesign") == "minimax":
+    if settings.get("solver") == "cvxpy":
         import_module("cvxpy")
 
 
@@ -50,8 +52,7 @@ def run(method: str, settings: dict[str, Any]) -> dict[str, Any]:
     figures: dict[str, Any] = {"seconds": time.perf_counter() - start}
     figures |= {f"l1_{name}": TALLY[name] - before[name] for name in ("solves", "fallbacks")}
     if array:
-        measures = asdict(evaluate(spec, array)) | {"iterations": array.iterations}
-        figures |= {name: value for name, value in measures.items() if value == value}  # not NaN
+        figures |= scored(spec, array) | {"iterations": array.iterations}
     return {
         "status": status,
         "message": message,
@@ -67,22 +68,7 @@ def code_digest(method: str) -> str:
     return engine_digest() + (f"+{method.digest}" if isinstance(method, OwnMethod) else "")
 
 
-@cache
-def engine_digest() -> str:
-    """A hash of the engine's source code."""
-    root, digest = Path(__file__).parent, hashlib.sha256()
-    for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
-        digest.update(name.encode() + (root / name).read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:12]
-
-
-@cache
-def versions() -> dict[str, str]:
-    """What else a result's last digits depend on."""
-    found = {"python": platform.python_version(), "machine": platform.machine()}
-    for name in _LIBRARIES:
-        try:
-            found[name] = version(name)
-        except PackageNotFoundError:
-            found[name] = "none"
-    return found
+def scored(spec: Spec, array: Array) -> dict[str, Any]:
+    """The measures that exist, and the code that took them."""
+    measures = asdict(evaluate(spec, array)).items()
+    return {name: value for name, value in measures if value == value} | {"scorer": scorer_digest()}

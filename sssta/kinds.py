@@ -3,12 +3,15 @@
 import math
 import numbers
 import os
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from .errors import InputError, shown, suggestion
 from .files.patterns import read_reference
-from .files.text import keyword
+from .files.text import FREQUENCIES, hertz, keyword, number_text, plain
+from .physics.model import AXES, LIGHT_SPEED
 from .reference import Reference
 
 
@@ -56,6 +59,68 @@ class Number:
         ):
             raise refusal(key, value, self)
         return int(float(value)) if self.whole else float(value) + 0.0  # no negative zero
+
+
+@dataclass(frozen=True)
+class Physical:
+    """A length in metres or a bandwidth in hertz, until `frequency` makes it a plain number."""
+
+    amount: float
+    unit: str  # "m" or "Hz"
+
+    def __str__(self) -> str:
+        return f"{self.amount:.12g}{self.unit}"
+
+    def at(self, frequency: float) -> float:
+        """In wavelengths, or in percent. Rounded, so that its spelling cannot change an id."""
+        per_unit = frequency / LIGHT_SPEED if self.unit == "m" else 100 / frequency
+        return float(f"{self.amount * per_unit:.12g}")
+
+
+_PHYSICAL = {
+    "wavelengths": ("m", {"m": 1, "cm": 1e-2, "mm": 1e-3}),
+    "percent": ("Hz", {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}),
+}
+
+
+@dataclass(frozen=True)
+class Scalable(Number):
+    """Wavelengths or percent, which with `frequency` may be given in m, cm and mm, or in hertz."""
+
+    @property
+    def allowed(self) -> str:
+        example = "70mm" if self.unit == "wavelengths" else "400MHz"
+        return f"{super().allowed}; with frequency, also such as {example}"
+
+    def check(self, key: str, value: Any) -> Any:
+        if isinstance(value, Physical):
+            return value
+        unit, factors = _PHYSICAL[self.unit]
+        found = isinstance(value, str) and re.fullmatch(r"(.*?)([a-z]+)", plain(value).lower())
+        if found and found[2] in factors:
+            with suppress(ValueError):
+                if (amount := float(number_text(found[1]))) >= 0:
+                    return Physical(float(f"{amount * factors[found[2]]:.12g}"), unit)
+        return super().check(key, value)
+
+
+@dataclass(frozen=True)
+class Frequency:
+    allowed = f"{FREQUENCIES}, or none"
+
+    def check(self, key: str, value: Any) -> float | None:
+        return None if value is None else hertz(value)
+
+
+@dataclass(frozen=True)
+class Orientations:
+    allowed = "some of the letters x, y and z, such as x or yz"
+
+    def check(self, key: str, value: Any) -> str:
+        letters = set(keyword(str(value)))
+        if not letters or not letters <= set(AXES):
+            raise refusal(key, value, self)
+        return "".join(sorted(letters))
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .array import Array, sums_of
-from .errors import InputError
-from .measures.lobes import fine_angles
-from .measures.scorer import fitted
-from .physics import model
+from .array import Array
+from .measures.pattern import pattern_of
+from .physics.model import decibels
 from .spec import Spec
-from .target import target_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,16 +28,11 @@ def pattern(
 
     `line` goes to `ax.plot`. Call it again on the same axes to overlay another array.
     """
-    ax, target = ax or _new_axes(), target_of(spec)
-    gain = target.gain(fitted(target, array))
-    if gain == 0:
-        raise InputError("The array has no response in the main lobe, so it has no levels.")
-    angles = fine_angles(target, float(np.ptp(array.positions)))
-    sums = sums_of(array, angles) / gain
-    level = model.decibels(model.received(angles, sums, *target.main_polarisation))
+    ax, beam = ax or _new_axes(), pattern_of(spec, array)
+    angles, level = beam.angles, decibels(beam.lobes.level)
     (drawn,) = ax.plot(angles, level, **_style(line, linewidth=1.2))
     if envelope:
-        worst = model.decibels(model.envelope(angles, sums))
+        worst = decibels(beam.in_cut(angles, copolar=False))
         label = ", ".join(filter(None, [line.get("label"), "worst polarisation"]))
         ax.plot(angles, worst, ":", color=drawn.get_color(), linewidth=1, label=label)
     highest = max(float(np.max(curve.get_ydata())) for curve in ax.get_lines())

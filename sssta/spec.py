@@ -7,11 +7,13 @@ from typing import Any
 
 from .errors import InputError, warn
 from .files.patterns import reference_notes
-from .kinds import Choice, Kind, Number, PatternFile
+from .kinds import Choice, Frequency, Kind, Number, Orientations, PatternFile, Physical, Scalable
+from .physics.elements import ELEMENTS
 from .reference import Reference
 
 # Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
 MAX_ENTRIES = 2**26
+MAX_PANEL = 50.0  # wavelengths along either side; the directions grow with the area
 
 
 def _setting(default: Any, kind: Kind, meaning: str) -> Any:
@@ -21,6 +23,8 @@ def _setting(default: Any, kind: Kind, meaning: str) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Spec:
     """One design request. Angles are in degrees and lengths in wavelengths.
+
+    With `frequency`, a length may be given as text such as "70mm"; it is kept in wavelengths.
 
     A design's id leaves out the settings that are at their defaults, so no default may change.
     """
@@ -33,10 +37,10 @@ class Spec:
     alpha: float = _setting(0.5, Number(0, 1e9, above=True), "allowed residual")
     M: int = _setting(301, Number(2, 100_001, whole=True), "grid points over the aperture")
     max_aperture: float = _setting(
-        10.0, Number(0, 500, "wavelengths", above=True), "length that the array must fit"
+        10.0, Scalable(0, 500, "wavelengths", above=True), "length that the array must fit"
     )
     min_spacing: float = _setting(
-        0.8, Number(0.001, 500, "wavelengths"), "least distance between dipoles"
+        0.8, Scalable(0.001, 500, "wavelengths"), "least distance between dipoles"
     )
     guard: float = _setting(
         10.0, Number(0, 180, "degrees", above=True), "sidelobes start this far from theta_ml"
@@ -45,17 +49,21 @@ class Spec:
     max_dipoles: int | None = _setting(
         None,
         Number(1, 1000, whole=True, optional=True),
-        "gridless: least error with at most this many; none: fewest within alpha",
+        "gridless: the best array of at most this many; none: fewest within alpha",
     )
     solver: str = _setting("native", Choice(("native", "cvxpy")), "l1 solver")
     imdsm_rule: str = _setting(
         "improved", Choice(("improved", "paper")), "how IMDSM merges and carries on"
     )
     redesign: str = _setting(
-        "least_squares", Choice(("least_squares", "minimax")), "what the final weights minimise"
+        "least_squares",
+        Choice(("least_squares", "minimax", "uniform")),
+        "what the final weights minimise; uniform: equal amplitudes",
     )
     sidelobes: str = _setting(
-        "copolar", Choice(("copolar", "all_polarisations")), "polarisations held down"
+        "copolar",
+        Choice(("copolar", "all_polarisations", "sphere")),
+        "what is held down; sphere: every direction and polarisation",
     )
     reference: Reference | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
         None, PatternFile(), "your own pattern, in place of theta_ml, guard and step"
@@ -91,31 +99,135 @@ class Spec:
         "ula: ridge of the solve that picks the orientations; none takes the best of five",
     )
 
+    max_mask_level_db: float | None = _setting(
+        None,
+        Number(-120, 0, "dB", optional=True),
+        "gridless: the fewest dipoles that keep this mask level",
+    )
+    min_dipoles: int = _setting(1, Number(1, 1000, whole=True), "gridless: at least this many")
+    scan: float = _setting(
+        0.0, Number(0, 90, "degrees"), "the beam must also steer this far from theta_ml"
+    )
+    bandwidth: float = _setting(
+        0.0, Scalable(0, 100, "percent"), "whole width over which the same phases must serve"
+    )
+    frequency: float | None = _setting(
+        None, Frequency(), "lets lengths carry a unit, and gives tables in millimetres"
+    )
+    element: str = _setting("dipole", Choice(tuple(ELEMENTS)), "what stands at each site")
+    element_exponent: float = _setting(
+        1.0, Number(0, 50), "element=cosine: the field is cos(theta) to this power"
+    )
+    orientations: str = _setting("xyz", Orientations(), "the dipoles allowed")
+    ground: float | None = _setting(
+        None,
+        Scalable(0, 5, "wavelengths", above=True, optional=True),
+        "height of the dipoles over a perfect ground plane",
+    )
+    reference_phase: str = _setting(
+        "given", Choice(("given", "free")), "free: only a pattern file's magnitudes count"
+    )
+    max_width: float = _setting(
+        0.0, Scalable(0, MAX_PANEL, "wavelengths"), "extent along x; above 0, the array is a panel"
+    )
+    outline: str = _setting("rectangle", Choice(("rectangle", "ellipse")), "panel: its shape")
+    phi_ml: float = _setting(90.0, Number(-360, 360, "degrees"), "panel: azimuth of the beam")
+    guard_x: float | None = _setting(
+        None,
+        Number(0, 90, "degrees", above=True, optional=True),
+        "panel: the guard along x; none: as guard",
+    )
+
     def __post_init__(self) -> None:
         unread = not isinstance(self.reference, Reference)  # else its notes were given before
-        for key, kind in KINDS.items():
-            object.__setattr__(self, key, kind.check(key, getattr(self, key)))
+        settings = {key: kind.check(key, getattr(self, key)) for key, kind in KINDS.items()}
+        vars(self).update(without_units(settings))
         check_together(vars(self))
         if unread and isinstance(self.reference, Reference):
-            free = vars(self).get("reference_phase") == "free"
-            warn(reference_notes(self.reference, free_phase=free))
+            warn(reference_notes(self.reference, free_phase=self.reference_phase == "free"))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle lacks the newer settings."""
+        vars(self).update(DEFAULTS | state)
+
+    @property
+    def planar(self) -> bool:
+        return self.max_width > 0
+
+
+def without_units(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """With lengths in wavelengths, and the bandwidth in percent."""
+    plain = dict(settings)
+    for key, value in settings.items():
+        if isinstance(value, Physical):
+            if not settings.get("frequency"):
+                raise InputError(f"{key}={value} needs a frequency, such as frequency=2.4GHz.")
+            try:
+                plain[key] = KINDS[key].check(key, value.at(settings["frequency"]))
+            except InputError as error:
+                raise InputError(f"{error} That is {value} at this frequency.") from None
+    return plain
 
 
 def check_together(settings: Mapping[str, Any]) -> None:
     """Refuse settings that are valid one by one, but not in this combination."""
+    if settings["ground"] and settings["element"] != "dipole":
+        raise InputError(
+            f"ground={settings['ground']:g} is for element=dipole. Another element's pattern "
+            "must hold its own ground plane, as element=cosine does."
+        )
+    if settings["reference"]:
+        _check_reference(settings)
+    (_check_panel if settings["max_width"] else _check_line)(settings)
+
+
+def _check_reference(settings: Mapping[str, Any]) -> None:
+    for key in "max_width", "scan", "bandwidth", "sidelobes", "redesign":
+        value = settings[key]
+        if value in ("sphere", "uniform") or (isinstance(value, float) and value):
+            raise InputError(
+                f"{key}={value if isinstance(value, str) else format(value, 'g')} cannot go with "
+                "reference: a pattern or mask file gives the weights for one cut of a line, at one "
+                "beam position and one frequency."
+            )
+
+
+def _check_line(settings: Mapping[str, Any]) -> None:
     reference, widest = settings["reference"], 90 + abs(settings["theta_ml"])
+    if settings["phi_ml"] != 90:
+        raise InputError(
+            f"phi_ml={settings['phi_ml']:g} is for a panel: set max_width. "
+            "A line's beam is a cone about y, given by theta_ml alone."
+        )
     if reference is None and settings["guard"] > widest:
         raise InputError(
             f"guard={settings['guard']:g} leaves no sidelobes at "
             f"theta_ml={settings['theta_ml']:g}: guard must be at most {widest:g} degrees."
         )
     samples = len(reference.rows) if reference else int(180 / settings["step"]) + 2
-    samples *= 2 if settings["sidelobes"] == "all_polarisations" else 1
+    samples *= ("copolar", "all_polarisations", "sphere").index(settings["sidelobes"]) + 1
+    samples *= _states_fitted(settings)
     if 3 * settings["M"] * samples > MAX_ENTRIES:
         raise InputError(
             f"M={settings['M']} is too large for {samples} pattern samples: M must be at most "
             f"{MAX_ENTRIES // (3 * samples)}, or the sampling (step) coarser."
         )
+
+
+def _check_panel(settings: Mapping[str, Any]) -> None:
+    if settings["max_aperture"] > MAX_PANEL:
+        raise InputError(
+            f"max_aperture={settings['max_aperture']:g} is too long for a panel: "
+            f"each side must be at most {MAX_PANEL:g} wavelengths."
+        )
+    for key in "guard", "guard_x":
+        if (settings[key] or 0) >= 90:
+            raise InputError(f"{key}={settings[key]:g} must be under 90 degrees on a panel.")
+
+
+def _states_fitted(settings: Mapping[str, Any]) -> int:
+    """The beam positions and frequencies whose rows a line's methods fit."""
+    return (3 if settings["scan"] else 1) * (3 if settings["bandwidth"] else 1)
 
 
 KINDS: dict[str, Kind] = {f.name: f.metadata["kind"] for f in fields(Spec)}
@@ -133,4 +245,6 @@ SCENARIO = (
     "step",
     "sidelobes",
     "reference",
+    *("scan", "bandwidth", "frequency", "element", "element_exponent", "orientations", "ground"),
+    *("reference_phase", "max_width", "outline", "phi_ml", "guard_x"),
 )

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle
 from pathlib import PurePosixPath
 
-from sssta.job import engine_digest
 from sssta.methods import TABLE, settings_of
+from sssta.provenance import engine_digest
 from sssta.spec import DEFAULTS, SCENARIO
 
 from ..settings.arguments import spelled

@@ -6,6 +6,7 @@ from sssta.spec import DEFAULTS
 from ..settings.grid import Design
 
 CVXPY_COST = 100  # times that of the native solver
+SEARCH_COST = 0.15  # seconds for each element, of a search on the pattern itself
 UNKNOWN_COST = 1.0  # seconds, for a user's method
 
 
@@ -14,11 +15,18 @@ def cost(design: Design) -> float:
     settings = DEFAULTS | design.settings
     if not (method := TABLE.get(settings["method"])):
         return UNKNOWN_COST
-    seconds = method.cost * (settings["max_aperture"] / DEFAULTS["max_aperture"]) ** 2
+    rows = (3 if settings["scan"] else 1) * (3 if settings["bandwidth"] else 1)
+    rows *= 1 if settings["sidelobes"] == "copolar" else 2
+    length, width, gap = (settings[key] for key in ("max_aperture", "max_width", "min_spacing"))
+    size = rows * (length * width / 3 if width else (length / DEFAULTS["max_aperture"]) ** 2)
+    seconds = method.cost * size
     if "M" in method.settings:
         seconds *= (1 + settings["M"] / DEFAULTS["M"]) / 2
     if "solver" in method.settings and settings["solver"] == "cvxpy":
         seconds *= CVXPY_COST
     if "effort" in method.settings:
+        if width or settings["redesign"] != "least_squares":
+            room = (length / gap + 1) * (width / gap + 1)
+            seconds = SEARCH_COST * min(settings["max_dipoles"] or 2 * room, 2 * room)
         seconds *= (2 + settings["effort"]) / (2 + DEFAULTS["effort"])
-    return seconds + 0.003 + 0.3 * (settings["redesign"] == "minimax")
+    return seconds + 0.01 * rows * (1 + width) + 0.1 * size * (settings["redesign"] == "minimax")

@@ -11,8 +11,8 @@ from typing import Any
 
 import sssta
 from sssta import InputError
-from sssta.job import engine_digest, versions
 from sssta.methods import TABLE
+from sssta.provenance import engine_digest, versions
 
 from ..settings.grid import Design
 from ..study.store import Result

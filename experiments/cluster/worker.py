@@ -132,9 +132,10 @@ def _load(files: Files, folder: str, cwd: str) -> None:
     assert spec and spec.loader
     sys.modules["sssta"] = module = module_from_spec(spec)
     spec.loader.exec_module(module)
-    from sssta import job
+    from sssta import provenance
 
-    job.engine_digest()  # it reads the files, once
+    provenance.engine_digest()  # it reads the files, once
+    provenance.scorer_digest()
     if files_of(place) == files:
         vars(module)["_shipped"] = True
     else:

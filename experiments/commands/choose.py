@@ -12,7 +12,7 @@ import sys
 from typing import Any
 
 from sssta import InputError
-from sssta.kinds import Choice
+from sssta.kinds import Choice, Frequency
 from sssta.reference import Reference
 
 from ..analysis.decision import Decision, by_scenario, decide
@@ -24,7 +24,7 @@ from ..console.summaries import figures_line, print_dipoles, print_scoreboard
 from ..console.terminal import note, notes
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.intervals import among
-from ..settings.limits import Frequency, doubtful_signs, limit_options, limits_of
+from ..settings.limits import doubtful_signs, limit_options, limits_of
 from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
 from ..study.csv_views import FIGURES, write_results

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from sssta.job import code_digest, versions
+from sssta.job import code_digest
+from sssta.provenance import versions
 from sssta.spec import DEFAULTS
 
 from ..analysis.labels import counted, design_name, stale_note

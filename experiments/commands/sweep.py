@@ -33,6 +33,7 @@ from ..settings.options import out_folder, without_password
 from ..settings.record import composed_text, resolved_text
 from ..study.csv_views import write_tables
 from ..study.folder import held
+from ..study.rescoring import rescore
 from ..study.store import FILE, Store
 from ..system import signals
 from ..system.atomic import remove_drafts, replacing
@@ -61,6 +62,7 @@ def main(arguments: list[str]) -> int:
     with held(folder):
         store = Store(folder, create=True)
         remove_drafts(folder)
+        rescore(store)
         designs = retraced(sweep, tuning, store) if tuning else designs
         store.plan(designs, text := resolved_text(sweep))
         with replacing(folder / "settings.yaml") as file:

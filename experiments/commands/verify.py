@@ -20,7 +20,7 @@ from sssta.checks.outcome import Bench
 from sssta.checks.wires import Wires
 from sssta.errors import shown
 from sssta.files.arrays import read_array
-from sssta.kinds import Choice, Number
+from sssta.kinds import Choice, Frequency, Number
 from sssta.runtime.threads import one_thread
 from sssta.spec import SCENARIO
 
@@ -29,7 +29,7 @@ from ..console import check_sections
 from ..console.check_figure import save_figure
 from ..console.terminal import note, notes
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
-from ..settings.limits import Frequency, doubtful_signs, limit_options, limits_of
+from ..settings.limits import doubtful_signs, limit_options, limits_of
 from ..settings.options import DESIGN, PLACE, out_folder
 from ..settings.values import Option, Options, Text
 from ..study.folder import open_study

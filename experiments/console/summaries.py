@@ -70,8 +70,7 @@ def print_tuned(best: Sequence[Row], measure: str, limits: Sequence[Limit]) -> N
 
 
 def _read(row: Row) -> frozenset[str]:
-    given = {key: bool(row[key]) for key in ("max_dipoles", "reference")}
-    return settings_read(row["method"], **given)
+    return settings_read(row["method"], row)
 
 
 def _setting(row: Row, key: str) -> str:

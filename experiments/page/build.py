@@ -102,7 +102,7 @@ def _data(store: Store, rows: list[Row]) -> dict[str, Any]:
 
 
 def _scenario(store: Store, rows: list[Row]) -> dict[str, Any]:
-    target = target_of(store.spec(rows[0]))
+    cut = target_of(store.spec(rows[0])).cut
     # Where every array breaks the spacing, those are shown, and marked, rather than nothing.
     loose = not any(row.get("meets_spacing") for row in rows)
     within = [row for row in rows if row.get("residual", math.inf) <= row["alpha"]]
@@ -111,15 +111,15 @@ def _scenario(store: Store, rows: list[Row]) -> dict[str, Any]:
         "Fewest dipoles within alpha": decide(within, "dipoles", ignore_spacing=loose),
         "Lowest peak sidelobe": decide(rows, "peak_sidelobe_db", ignore_spacing=loose),
     }
-    own = (target.gammas == target.gammas[target.main]) & (target.etas == target.etas[target.main])
-    shown = own & (target.p != 0)
+    own = (cut.gammas == cut.gammas[cut.main]) & (cut.etas == cut.etas[cut.main])
+    shown = own & (cut.values != 0)
     return {
         "name": scenario_name(rows[0]),
         "picks": [[title, pick.best and pick.best["index"]] for title, pick in picks.items()],
-        "polarisation": target.main_polarisation,
-        "stops": [s[:2] for s in target.stops if (s.gamma, s.eta) == target.main_polarisation],
+        "polarisation": cut.main_polarisation,
+        "stops": [s[:2] for s in cut.stops if (s.gamma, s.eta) == cut.main_polarisation],
         "wanted": [
-            target.angles[shown].tolist(),
-            [_short(level) for level in abs(target.p / target.row_weights)[shown].tolist()],
+            cut.angles[shown].tolist(),
+            [_short(level) for level in abs(cut.values)[shown].tolist()],
         ],
     }

@@ -4,21 +4,20 @@ import hashlib
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import product
+from itertools import product, starmap
 from typing import Any
 
 from sssta import InputError
-from sssta.methods import settings_read
+from sssta.kinds import Physical
+from sssta.methods import settings_read, settled
 from sssta.reference import Reference
-from sssta.spec import DEFAULTS, KINDS, check_together
+from sssta.spec import DEFAULTS, KINDS, check_together, without_units
 
 from .compose import Axes
 from .grammar import check_count
 from .intervals import Interval, sobol_points
 
-_TOGETHER = ("theta_ml", "guard", "reference", "step", "sidelobes", "M")  # see check_together
-_read = cache(settings_read)
+_READ: dict[tuple[Any, ...], frozenset[str]] = {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,11 +62,13 @@ def design_of(settings: Mapping[str, Any]) -> Design:
 
 
 def _product(axes: Mapping[str, tuple[Any, ...]]) -> Iterator[Design]:
-    for values in product(*(axes[key] for key in _TOGETHER)):
-        check_together(dict(zip(_TOGETHER, values, strict=True)))
     keys = [key for key in DEFAULTS if axes[key] != (DEFAULTS[key],)] + ["method"]
-    columns = [[_term(key, value) for value in axes[key]] for key in keys]
-    return (_design([term for term in point if term]) for point in product(*columns))
+    if any(isinstance(value, Physical) for key in keys for value in axes[key]):
+        points = (
+            dict(zip(keys, point, strict=True)) for point in product(*(axes[k] for k in keys))
+        )
+        return (_design(starmap(_term, without_units(point).items())) for point in points)
+    return map(_design, product(*([_term(key, value) for value in axes[key]] for key in keys)))
 
 
 def counted(grids: list[Axes], samples: int | None) -> Iterator[Axes]:
@@ -95,12 +96,18 @@ def _term(key: str, value: Any) -> _Term | None:
     return key, value, f"{key}={value.digest if isinstance(value, Reference) else value}"
 
 
-def _design(terms: list[_Term]) -> Design:
+def _design(given: Iterable[_Term | None]) -> Design:
+    """Refuses a combination that cannot be served."""
+    terms = [term for term in given if term]
     settings = {key: value for key, value, _ in terms}
-    read = _read(
-        settings["method"], max_dipoles="max_dipoles" in settings, reference="reference" in settings
-    )
-    work = (text for key, _, text in terms if key in read or key == "method")
+    method, whole = settings["method"], DEFAULTS | settings
+    check_together(whole)
+    if changes := settled(method, whole):
+        return _design(starmap(_term, (settings | changes).items()))
+    if (kind := (method, whole["element"], *settings)) not in _READ:
+        _READ[kind] = settings_read(method, settings) | {"method"}
+    read = _READ[kind]
+    work = (text for key, _, text in terms if key in read)
     return Design(_hash(text for *_, text in terms), _hash(work), settings)
 
 

@@ -1,21 +1,33 @@
 """What a sweep says before it starts, about settings that may not do what the user thinks."""
 
+import math
 import shlex
 from collections.abc import Iterator
 
 from sssta import METHODS, Spec
 from sssta.errors import shown
 from sssta.files.patterns import reference_notes
+from sssta.methods import settings_of, settings_read
 from sssta.reference import Reference
 from sssta.spec import DEFAULTS
-from sssta.target import BEAM_LEVEL, STOP_LEVEL, target_of
+from sssta.target import target_of
+from sssta.target.cut import BEAM_LEVEL, STOP_LEVEL
 
 from .compose import Sweep
 from .grid import Design, intervals_of
 from .limits import doubtful_signs, limits_of
 
 MOST_SPANS = 6
-_UNCAPPED = set(METHODS) - {"gridless"}
+LOBE_SAMPLES = 2  # with fewer to a lobe, a fit can put its peaks between the samples
+_COUNTING = ("max_dipoles", "min_dipoles", "max_mask_level_db")
+_UNCOUNTED = {method for method in METHODS if "max_dipoles" not in settings_of(method)}
+_NEEDS = {  # a setting, and what it has no effect without
+    "reference_phase": "a reference file",
+    "element_exponent": "element=cosine",
+    "orientations": "element=dipole",
+    "outline": "max_width",
+    "guard_x": "max_width",
+}
 
 
 def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
@@ -33,24 +45,53 @@ def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
         if idle and any(axes["reference"]):
             yield f"{', '.join(idle)} has no effect on a design with a reference file."
             break
-    if any("max_dipoles" in d.settings and d.settings["method"] in _UNCAPPED for d in designs):
-        yield "max_dipoles binds gridless alone. The other methods may use more dipoles."
-    for reference in dict.fromkeys(r for axes in sweep.grids for r in axes["reference"] if r):
-        using = (d.settings for d in designs if d.settings.get("reference") == reference)
+    yield from design_notes(designs)
+
+
+def design_notes(designs: list[Design]) -> Iterator[str]:
+    free_of_counts = [d.settings for d in designs if d.settings["method"] in _UNCOUNTED]
+    for key in _COUNTING:
+        if any(key in settings for settings in free_of_counts):
+            yield f"{key} binds gridless and lattice alone. The other methods need not keep it."
+    for key, needed in _NEEDS.items():
+        using = [d.settings for d in designs if key in d.settings]
+        if using and not any(key in settings_read(s["method"], s) for s in using):
+            yield f"{key} has no effect without {needed}."
+    yield from _coarse_step(designs)
+    for reference in dict.fromkeys(r for d in designs if (r := d.settings.get("reference"))):
+        using = [d.settings for d in designs if d.settings.get("reference") == reference]
         free = all(settings.get("reference_phase") == "free" for settings in using)
         yield from reference_notes(reference, free_phase=free)
         if not reference.limits:
             yield from _beams(reference)
 
 
+def _coarse_step(designs: list[Design]) -> Iterator[str]:
+    """A lobe near broadside is 1 / length radians wide."""
+    sampled = {
+        (s.get("max_aperture", DEFAULTS["max_aperture"]), s.get("step", DEFAULTS["step"]))
+        for s in (design.settings for design in designs)
+        if "reference" not in s and "max_width" not in s
+    }
+    length, step = max(sampled, key=math.prod, default=(1, 0))
+    if step > (finest := math.degrees(1 / length) / LOBE_SAMPLES):
+        digits = 1 - math.floor(math.log10(finest))
+        advice = math.floor(finest * 10**digits) / 10**digits
+        yield (
+            f"step={step:g} is too coarse for max_aperture={length:.4g}: error, and any fit to it, "
+            f"can miss lobes between the samples. Use step={advice:g} or less. "
+            "The levels in dB are taken between the samples too."
+        )
+
+
 def _beams(reference: Reference) -> Iterator[str]:
     """How a pattern file is read, where its rows could be beam or sidelobes."""
-    target = target_of(Spec(reference=reference))
-    if target.stops and not any(STOP_LEVEL < row.value <= BEAM_LEVEL for row in reference.rows):
+    cut = target_of(Spec(reference=reference)).cut
+    if cut.stops and not any(STOP_LEVEL < row.value <= BEAM_LEVEL for row in reference.rows):
         return
-    spans = [f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in target.beams]
+    spans = [f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in cut.beams]
     listed = ", ".join(spans[:MOST_SPANS]) + ", ..." * (len(spans) > MOST_SPANS)
-    rest = "its other rows as sidelobes" if target.stops else "no row as a sidelobe"
+    rest = "its other rows as sidelobes" if cut.stops else "no row as a sidelobe"
     yield (
         f"{shown(reference.name)} counts as beam at {listed} degrees, and {rest}. "
         "Each value is a target, not a ceiling: to hold a row down, give it 0."

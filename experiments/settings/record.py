@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from sssta.kinds import Physical
 from sssta.reference import Reference
 
 from .compose import Sweep
@@ -56,7 +57,7 @@ def _design_tree(sweep: Sweep, written: Callable[[str, list[Any]], Any]) -> dict
 def _plain(key: str, value: Any, file_name: Callable[[Reference], str]) -> Any:
     if isinstance(value, Interval):
         return str(value) if value.key == key else f"${{{value.key}}}"
-    if isinstance(value, str):
+    if isinstance(value, str | Physical):
         return str(value)  # without the source that an OwnMethod carries
     return file_name(value) if isinstance(value, Reference) else value
 

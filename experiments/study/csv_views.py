@@ -2,11 +2,10 @@
 
 import csv
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any, TextIO
 
-from sssta import Measures
 from sssta.files.dipoles import COLUMNS as DIPOLE_COLUMNS
+from sssta.measures.catalogue import MEASURES
 from sssta.spec import DEFAULTS
 
 from ..system.atomic import replacing
@@ -14,14 +13,19 @@ from ..system.faults import writing
 from .store import Record, Row, Store
 
 SETTINGS = ("method", *DEFAULTS)
-FIGURES = (
-    *(f.name for f in fields(Measures)),
-    "iterations",
-    "seconds",
-    "l1_solves",
-    "l1_fallbacks",
+_WORK = ("iterations", "seconds", "l1_solves", "l1_fallbacks")
+FIGURES = (*MEASURES, *_WORK)
+# A column keeps its place, so those that format 1 lacks come after its own.
+_FIRST = (
+    "id",
+    *SETTINGS[: SETTINGS.index("ula_ridge") + 1],
+    "status",
+    "message",
+    *FIGURES[: FIGURES.index("white_noise_gain_db") + 1],
+    *_WORK,
+    "engine",
 )
-COLUMNS = ("id", *SETTINGS, "status", "message", *FIGURES, "engine")
+COLUMNS = tuple(dict.fromkeys([*_FIRST, *SETTINGS, *FIGURES]))
 
 
 def write_tables(store: Store) -> None:

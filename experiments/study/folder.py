@@ -14,6 +14,7 @@ from sssta import InputError
 from sssta.errors import shown, suggestion
 
 from ..settings.options import out_folder
+from .rescoring import rescore
 from .store import FILE, Store
 
 
@@ -62,4 +63,5 @@ def open_study(settings: dict[str, Any]) -> Store:
     store = Store(out / name)
     if not store.count():
         raise InputError(f"the study {out / name} has no results yet. Run its sweep again.")
+    rescore(store)
     return store

@@ -21,7 +21,7 @@ from ..settings.grid import Design
 from ..settings.record import copy_name
 from ..system.faults import writing
 
-FORMAT = 1
+FORMAT = 2  # its tables are those of format 1, with settings and measures that 1 does not know
 FILE = "study.db"
 SETTLED = ("ok", "no_solution")  # any other status is tried again
 _PAGE = 500
@@ -58,6 +58,7 @@ class Record:
     finished: int  # milliseconds since 1970
     versions: dict[str, str]
     number: int  # rises with each result that arrives
+    scorer: str = ""  # the code that took its measures, which may be later than `finished`
 
 
 class Store:
@@ -74,6 +75,7 @@ class Store:
                 f"{self.path} has format version {version}, and this sssta reads up to "
                 f"version {FORMAT}. Upgrade sssta, or use another name."
             )
+        self._version = version or FORMAT
         if not version:
             if not create:  # a first start was cut off: read it as the empty study that it is
                 self.db = sqlite3.connect(":memory:")
@@ -83,6 +85,9 @@ class Store:
     @contextmanager
     def _transaction(self) -> Iterator[None]:
         with writing(self.path), self.db:
+            if self._version < FORMAT:
+                self.db.execute(f"PRAGMA user_version = {FORMAT}")
+                self._version = FORMAT
             yield
 
     def plan(self, designs: list[Design], settings: str | None = None) -> None:
@@ -169,11 +174,30 @@ class Store:
             cursor = page[-1][2 - len(cursor) : 2]
             for number, _, id, settings, status, message, engine, finished, *parts in page:
                 figures, versions, dipoles = map(json.loads, parts)
+                scorer = figures.pop("scorer", "")
                 row = {"id": id, **DEFAULTS, **json.loads(settings), **figures}
                 row |= {"status": status, "message": message, "engine": engine}
                 row["reference"] = files.get(row["reference"])
                 dipoles = [[*dipole, 0.0][:7] for dipole in dipoles]  # format 1 has no position_x
-                yield Record(row, dipoles, finished, versions, number)
+                yield Record(row, dipoles, finished, versions, number, scorer)
+
+    def scored_otherwise(self, scorer: str) -> set[int]:
+        """The numbers of the arrays whose measures another scorer took."""
+        query = "SELECT number FROM results WHERE status = 'ok' AND NOT instr(figures, ?)"
+        return {number for (number,) in self.db.execute(query, (f'"scorer": "{scorer}"',))}
+
+    def replace_figures(self, figures: dict[int, dict[str, Any]]) -> None:
+        """By the results' numbers."""
+        with self._transaction():
+            self.db.executemany(
+                "UPDATE results SET figures = ? WHERE number = ?",
+                [(json.dumps(each), number) for number, each in figures.items()],
+            )
+
+    def detach(self) -> None:
+        """Go on with a copy in memory, and leave the file as it is."""
+        self.db.backup(copy := sqlite3.connect(":memory:"))
+        self.db = copy
 
     def patterns(self) -> dict[str, bytes]:
         """The pattern files' content, by the name that the `reference` column gives."""

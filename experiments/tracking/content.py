@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sssta import Spec
-from sssta.array import sums_of
-from sssta.physics.model import decibels, received
-from sssta.target import target_of
+from sssta.measures.pattern import pattern_of
+from sssta.physics.model import decibels
 
 from ..analysis.labels import short_name
 from ..settings.arguments import spelled
@@ -73,8 +72,7 @@ def _pattern(record: Record, spec: Spec) -> list[tuple[str, float, int]]:
     """With the angle for its step, so that the UI overlays the patterns of several runs."""
     if not record.dipoles:
         return []
-    polarisation = target_of(spec).main_polarisation
-    response = received(ANGLES, sums_of(array_of(record), ANGLES), *polarisation)
+    response = pattern_of(spec, array_of(record)).in_cut(ANGLES)
     levels = np.maximum(decibels(response), FLOOR_DB).tolist()
     return [
         ("beam_pattern_db", level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)

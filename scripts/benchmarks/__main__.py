@@ -9,7 +9,7 @@ from pathlib import Path
 
 from joblib import cpu_count
 
-from sssta.job import versions
+from sssta.provenance import versions
 
 from .timing import Run
 

@@ -14,7 +14,7 @@ GAPS = 2000  # tried over the whole range, before the best is polished
 
 def _errors(target: Target, positions: Reals, axes: Indices) -> Reals:
     """The least error with a unit main lobe, for a batch of shape (batch, N)."""
-    delays = np.exp(-2j * np.pi * positions[..., None] * np.sin(np.radians(target.angles)))
+    delays = np.exp(-2j * np.pi * positions[..., None] * np.sin(np.radians(target.cut.angles)))
     columns = target.fields.T[axes] * delays
     gram = columns.conj() @ columns.mT + 1e-10 * np.eye(positions.shape[1])
     b = columns.conj() @ target.p

@@ -1,11 +1,13 @@
-"""A beam pattern, sampled finely enough that its levels do not depend on `step`."""
+"""The lobes of a cut, sampled finely enough that its levels do not depend on `step`."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._types import Flags, Reals
-from ..target import ANGLE_TOLERANCE, Target
+from ..target import Target
+from ..target.cut import HALF_POWER, Span, within
 
 # Samples in a degree, for each wavelength of the array's length. A lobe is about 57 / length
 # degrees wide, so a peak is missed by under 0.01 dB.
@@ -14,29 +16,44 @@ LEAST_LENGTH = 10.0  # wavelengths; short superdirective arrays have narrow lobe
 RIPPLE = 1e-9  # of the highest level: smaller differences are rounding, not lobes
 
 
-def fine_angles(target: Target, length: float, density: float = DENSITY) -> Reals:
+def even_angles(length: float, reach: int = 90) -> Reals:
+    per_degree = int(np.ceil(DENSITY * max(length, LEAST_LENGTH)))
+    return np.arange(-reach * per_degree, reach * per_degree + 1) / per_degree
+
+
+def fine_angles(target: Target, length: float) -> Reals:
     """Sorted angles that hold every whole degree, the main lobe and the edge of every region."""
-    per_degree = int(np.ceil(density * max(length, LEAST_LENGTH)))
-    even = np.arange(-90 * per_degree, 90 * per_degree + 1) / per_degree
-    edges = [
-        target.main_angle,
-        *(edge for span in target.stops + target.beams for edge in span[:2]),
-    ]
-    return np.unique(np.r_[even, edges])
+    cut = target.cut
+    edges = [edge for span in cut.stops + cut.beams for edge in span[:2]]
+    corners = [bound.theta for bound in target.limits]
+    return np.unique(np.concatenate([even_angles(length), [cut.main_angle], edges, corners]))
 
 
-def within(angles: Reals, span: tuple[float, ...]) -> Flags:
-    return (angles >= span[0] - ANGLE_TOLERANCE) & (angles <= span[1] + ANGLE_TOLERANCE)
+def in_any(angles: Reals, spans: Iterable[tuple[float, ...]]) -> Flags:
+    inside = np.zeros(len(angles), dtype=bool)
+    for span in spans:
+        inside |= within(angles, span)
+    return inside
 
 
 def held_down(angles: Reals, target: Target) -> Flags:
     """The angles at which no polarisation is wanted."""
-    held = np.zeros(len(angles), dtype=bool)
-    for stop in target.stops:
-        held |= within(angles, stop[:2])
-    for beam in target.beams:
-        held &= ~within(angles, beam)
-    return held
+    return in_any(angles, target.cut.stops) & ~in_any(angles, target.cut.beams)
+
+
+def deep_minima(level: Reals, depth: Reals | float = 1.0) -> Flags:
+    """Along the last axis: where the level turns up again, under half the power reached so far.
+
+    `depth` lowers that bar, where a beam is meant to be weaker.
+    """
+    highest = np.maximum.accumulate(level, axis=-1)
+    slope = np.diff(level, axis=-1, append=0)
+    # Rounding makes a flat stretch ripple: the slope that counts is the last one that is real.
+    real = abs(slope) > RIPPLE * highest[..., -1:]
+    last = np.maximum.accumulate(real * np.arange(level.shape[-1]), axis=-1)
+    fell = np.roll(np.take_along_axis(slope, last, axis=-1) < 0, 1, axis=-1)
+    fell[..., 0] = False
+    return fell & real & (slope > 0) & (level < HALF_POWER * depth * highest)
 
 
 @dataclass(frozen=True)
@@ -55,30 +72,45 @@ class Lobes:
             return start + direction * int(turns[0])
         return len(self.level) - 1 if direction > 0 else 0
 
-    def top(self, span: tuple[float, float]) -> int:
-        """The peak of the lobe that holds the highest sample in `span`."""
+    def _highest_in(self, span: Span) -> int:
         inside = np.flatnonzero(within(self.angles, span))
-        start = int(inside[self.level[inside].argmax()])
+        return int(inside[self.level[inside].argmax()])
+
+    def top(self, span: Span) -> int:
+        """The peak of the lobe that holds the highest sample in `span`."""
+        start = self._highest_in(span)
         return max(start, self._run(start, -1, 1), self._run(start, 1, 1), key=self.level.item)
 
-    def outside(self, beams: tuple[tuple[float, float], ...]) -> Flags:
-        """The samples beyond the first minimum on each side of every beam."""
-        beyond = np.ones(len(self.angles), dtype=bool)
-        for beam in beams:
-            first, last = np.flatnonzero(within(self.angles, beam))[[0, -1]].tolist()
-            # A lobe may peak just outside the span that was asked for: climb, then descend.
-            low = self._run(self._run(first, -1, 1), -1, -1)
-            high = self._run(self._run(last, 1, 1), 1, -1)
-            beyond[low : high + 1] = False
-        return beyond
+    def beam(self, span: Span, wanted: Reals) -> slice:
+        """The samples of the beam that `span` asks for, at the levels `wanted`.
 
-    def half_power_width(self, top: int) -> float:
-        half = self.level[top] / np.sqrt(2)
-        edges = []
+        On each side it ends at the minimum under half power that is nearest to the span's edge,
+        which for a pencil beam is the first. Within the span, that is half of the wanted power.
+        """
+        start, inside = self._highest_in(span), within(self.angles, span)
+        depth, ends = np.where(inside, wanted / wanted[inside].max(), 1), []
+        for direction, edge in zip((-1, 1), span, strict=True):
+            way = slice(start, None, direction)
+            index = np.arange(len(self.level))[way]
+            found = np.r_[index[deep_minima(self.level[way], depth[way])], index[-1]]
+            ends.append(int(found[abs(self.angles[found] - edge).argmin()]))
+        return slice(ends[0], ends[1] + 1)
+
+    def half_power_width(self, top: int, beyond: Callable[[Reals], Reals]) -> float:
+        """`beyond` gives the level at any angles, for a beam that reaches over the horizon."""
+        width = self._width(top)
+        if np.isnan(width):
+            angles = self.angles[top] + even_angles(len(self.angles) / 181, 360)
+            width = Lobes(angles, beyond(angles))._width(len(angles) // 2)
+        return float(np.fmin(width, 360))
+
+    def _width(self, top: int) -> float:
+        half, edges = HALF_POWER * self.level[top], []
         for direction in -1, 1:
             level, angles = self.level[top::direction], self.angles[top::direction]
-            below = np.flatnonzero(level < half)
-            pair = [below[0], below[0] - 1] if len(below) else [-1, -1]
+            if not len(below := np.flatnonzero(level < half)):
+                return np.nan
+            pair = [below[0], below[0] - 1]
             edges.append(np.interp(half, level[pair], angles[pair]))
         return float(edges[1] - edges[0])
 

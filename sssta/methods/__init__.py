@@ -1,7 +1,8 @@
 """The table of methods, and the one way to run any of them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ..array import Array
 from ..kinds import Choice
@@ -10,6 +11,7 @@ from ..spec import DEFAULTS, SCENARIO, Spec
 from ..target import Target, target_of
 from . import airms, gridless, imdsm, sparse, ula
 from .layout import Layout, finish
+from .limits import check_reception, check_served
 from .own import OwnMethod
 
 
@@ -24,18 +26,20 @@ _EVERY = (*SCENARIO, "redesign", "min_white_noise_gain_db")
 _L1 = ("M", "epsilon", "alpha", "solver")
 _MULTI = ("M", "epsilon", "beta1", "beta2")
 _SINGLE = ("M", "epsilon", "alpha", "noise_variance", "noise_update")
+_SEARCH = ("alpha", "max_dipoles", "min_dipoles", "max_mask_level_db", "seed", "effort")
 
 TABLE = {
     "cs_imdsm": Method(imdsm.cs_imdsm, (*_L1, "imdsm_rule"), 0.12),
     "bcs_imdsm": Method(imdsm.bcs_imdsm, (*_MULTI, "imdsm_rule"), 0.25),
     "airms": Method(airms.airms, (*_L1, "max_solves"), 0.04),
     "ula": Method(ula.ula, ("ula_ridge",), 0.01),
-    "gridless": Method(gridless.gridless, ("alpha", "max_dipoles", "seed", "effort"), 0.8),
+    "gridless": Method(gridless.gridless, _SEARCH, 0.8),
     "st_bcs_imdsm": Method(imdsm.st_bcs_imdsm, (*_SINGLE, "imdsm_rule"), 0.3),
     "cs": Method(sparse.cs, _L1, 0.02),
     "reweighted_cs": Method(sparse.reweighted_cs, (*_L1, "max_solves"), 0.03),
     "mt_bcs": Method(sparse.mt_bcs, _MULTI, 0.04),
     "st_bcs": Method(sparse.st_bcs, _SINGLE, 0.04),
+    "lattice": Method(gridless.lattice, _SEARCH, 0.8),
 }
 METHODS = tuple(TABLE)
 METHOD = Choice(METHODS)
@@ -43,13 +47,14 @@ METHOD = Choice(METHODS)
 
 def design(spec: Spec, method: str) -> Array:
     """Design an array by one of `METHODS`. Raises NoSolution, with the reason, if it finds none."""
-    run = (
-        method.layout
-        if isinstance(method, OwnMethod)
-        else TABLE[METHOD.check("method", method)].run
-    )
+    own = isinstance(method, OwnMethod)
+    method = method if own else METHOD.check("method", method)
+    if changes := settled(method, vars(spec)):
+        spec = replace(spec, **changes)
+    run = method.layout if isinstance(method, OwnMethod) else TABLE[method].run
     with one_thread():
         target = target_of(spec)
+        check_reception(target)
         return finish(spec, target, run(spec, target))
 
 
@@ -58,13 +63,27 @@ def settings_of(method: str) -> tuple[str, ...]:
     return TABLE[method].settings if method in TABLE else tuple(DEFAULTS)
 
 
-def settings_read(method: str, *, max_dipoles: bool, reference: bool) -> frozenset[str]:
-    """The settings on which a design and its measures depend, given which two are set."""
+def settled(method: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that follow from the others. Refuses what the method cannot serve."""
+    own = TABLE[method].settings if method in TABLE else ()
+    check_served(method, own, settings)
+    reference = settings["reference"]
+    masked = settings["max_mask_level_db"] is not None or (reference and reference.limits)
+    if masked and "max_mask_level_db" in own and settings["redesign"] == "least_squares":
+        return {"redesign": "minimax"}
+    return {}
+
+
+def settings_read(method: str, settings: Mapping[str, Any]) -> frozenset[str]:
+    """Those on which a design and its measures depend. One that is left out is at its default."""
     if method not in TABLE:
         return frozenset(DEFAULTS)
-    read = {*_EVERY, *TABLE[method].settings}
-    if max_dipoles and "max_dipoles" in read:
+    read = {*_EVERY, *TABLE[method].settings} - {"frequency"}
+    counted = settings.get("max_dipoles") or settings.get("max_mask_level_db") is not None
+    if counted and "max_dipoles" in read:
         read.remove("alpha")
-    if reference:
-        read -= {"theta_ml", "guard", "step"}
-    return frozenset(read)
+    read -= {"theta_ml", "guard", "step"} if settings.get("reference") else {"reference_phase"}
+    read -= {"step", "ula_ridge"} if settings.get("max_width") else {"outline", "guard_x"}
+    element = settings.get("element", "dipole")
+    read -= {"element_exponent"} if element != "cosine" else set()
+    return frozenset(read if element == "dipole" else read - {"orientations"})

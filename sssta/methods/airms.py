@@ -9,26 +9,27 @@ from ..solvers.l1.reweighted import active
 from ..spec import Spec
 from ..target import Target
 from .layout import Layout
-from .sparse import reweighted_weights, sites
+from .sparse import dipoles_at, distances, reweighted_weights, sites
 
 
 def airms(spec: Spec, target: Target) -> Layout:
-    positions = np.repeat(sites(spec), 3)
+    grid = sites(spec)
+    positions, axes = dipoles_at(target, grid, np.arange(len(grid) * len(target.axes)))
 
     def too_close(weights: Complexes) -> Flags:
         """Scan by position, then x, y, z: each accepted dipole bars what follows within reach."""
         barred = np.zeros(len(positions), dtype=bool)
         for m in np.flatnonzero(active(weights, spec.epsilon)):
             if not barred[m]:
-                reach = positions[m] + spec.min_spacing - SPACING_TOLERANCE
-                barred[m + 1 : np.searchsorted(positions, reach)] = True
+                apart = distances(positions[m + 1 :], positions[m])
+                barred[m + 1 :] |= apart < spec.min_spacing - SPACING_TOLERANCE
         return barred
 
     for solves, weights in enumerate(reweighted_weights(spec, target, too_close), 1):
         chosen = active(weights, spec.epsilon)
         crowded = int((chosen & too_close(weights)).sum())
         if not crowded:
-            return Layout(positions[chosen], np.flatnonzero(chosen) % 3, solves, alpha=spec.alpha)
+            return Layout(positions[chosen], axes[chosen], solves, alpha=spec.alpha)
     raise NoSolution(
         f"{crowded} of {chosen.sum()} dipoles still break min_spacing={spec.min_spacing:g} "
         f"after {spec.max_solves} solves"

@@ -3,6 +3,9 @@
 `imdsm_rule=paper` merges a cluster at its plain mean, subtracts the new dipole's response from
 the reference, and stops at an infeasible step. `improved` takes the cluster's strongest dipole,
 leaves the weights of the placed dipoles free, and relaxes alpha where it cannot be met.
+
+On a panel, one solve places the dipoles of the first band across it, `min_spacing` deep, and each
+bars a disc about itself.
 """
 
 from collections.abc import Callable
@@ -11,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from .._types import Complexes, Reals
+from .._types import Complexes, Indices, Reals
 from ..array import SPACING_TOLERANCE
 from ..errors import NoSolution
 from ..solvers.columns import Columns
@@ -19,8 +22,16 @@ from ..solvers.l1 import project_out
 from ..solvers.l1.reweighted import active
 from ..spec import Spec
 from ..target import Target
-from .layout import Layout, standing
-from .sparse import emphasis, l1_weights, multi_task_weights, single_task_weights, sites
+from .layout import WEAK, Layout, standing
+from .sparse import (
+    dipoles_at,
+    distances,
+    emphasis,
+    l1_weights,
+    multi_task_weights,
+    single_task_weights,
+    sites,
+)
 
 Solver = Callable[[Spec, Complexes, Complexes], Complexes]
 
@@ -28,7 +39,6 @@ Solver = Callable[[Spec, Complexes, Complexes], Complexes]
 RELAXATION = 0.2
 MODEST_RIDGE = 0.3  # of the squared length of a column
 COARSE_SITES = 4  # to a wavelength: twice what the range of S needs
-WEAK = 0.5  # of what the best orientation receives; see `_bayesian`
 
 
 def cs_imdsm(spec: Spec, target: Target) -> Layout:
@@ -56,17 +66,17 @@ def _bayesian(spec: Spec, target: Target, solve: Solver) -> Layout:
         return layout
     if not (first := standing(spec, target, layout)).held:
         return layout
-    second = _imdsm(spec, replace(target, fields=target.fields * strong), solve)
+    second = _imdsm(spec, replace(target, axes=np.flatnonzero(strong)), solve)
     better = second if standing(spec, target, second) < first else layout
     return replace(better, iterations=layout.iterations + second.iterations)
 
 
 def _imdsm(spec: Spec, target: Target, solve: Solver, enough: float = 0.0) -> Layout:
     """Place dipoles until there is no room, or the reference that is left is within `enough`."""
-    positions, axes = np.empty(0), np.empty(0, dtype=int)
-    left, start, solves, message = target.p, 0.0, 0, ""
-    while start <= spec.max_aperture + SPACING_TOLERANCE:
-        grid = sites(spec, min(start, spec.max_aperture))
+    grid = sites(spec)
+    positions, axes = grid[:0], np.empty(0, dtype=int)
+    left, solves, message = target.p, 0, ""
+    while len(grid):
         S = target.grid(grid)
         if solves and spec.imdsm_rule == "improved":
             S, left = project_out(target.matrix(positions, axes), S, target.p)
@@ -80,23 +90,53 @@ def _imdsm(spec: Spec, target: Target, solve: Solver, enough: float = 0.0) -> La
                 raise
             message = f"stopped at step {solves}, {reason}"
             break
-        position, axis, weight = _first_cluster(spec, grid, weights)
-        positions, axes = np.append(positions, position), np.append(axes, axis)
-        left = left - weight * target.matrix(positions[-1:], axes[-1:])[:, 0]
-        start = position + spec.min_spacing
+        chosen = np.flatnonzero(active(weights, spec.epsilon))
+        step = _first_band if spec.planar else _first_on_line
+        placed, grid = step(spec, grid, *dipoles_at(target, grid, chosen), weights[chosen])
+        for position, axis, weight in placed:
+            positions, axes = np.concatenate([positions, [position]]), np.append(axes, axis)
+            left = left - weight * target.matrix(positions[-1:], axes[-1:])[:, 0]
     return Layout(positions, axes, solves, message)
 
 
-def _first_cluster(spec: Spec, grid: Reals, weights: Complexes) -> tuple[float, int, complex]:
-    """Merge the active dipoles within `min_spacing` of the first: position, axis and weight."""
-    chosen = np.flatnonzero(active(weights, spec.epsilon))
-    at = grid[chosen // 3]
-    near = at - at[0] < spec.min_spacing - SPACING_TOLERANCE
-    chosen, at = chosen[near], at[near]
-    size = abs(weights[chosen])
-    axis = int(np.bincount(chosen % 3, size).argmax())
-    position = at[size.argmax()] if spec.imdsm_rule == "improved" else min(at.mean(), at[-1])
-    return float(position), axis, complex(weights[chosen[chosen % 3 == axis]].sum())
+_Dipole = tuple[Reals, int, complex]  # position, axis and weight
+
+
+def _first_cluster(spec: Spec, at: Reals, axes: Indices, weights: Complexes) -> _Dipole:
+    """Merge the active dipoles within `min_spacing` of the first."""
+    near = distances(at, at[0]) < spec.min_spacing - SPACING_TOLERANCE
+    at, axes, weights = at[near], axes[near], weights[near]
+    axis = int(np.bincount(axes, abs(weights)).argmax())
+    mean = np.minimum(at.mean(axis=0), at.max(axis=0))
+    position = at[abs(weights).argmax()] if spec.imdsm_rule == "improved" else mean
+    return position, axis, complex(weights[axes == axis].sum())
+
+
+def _first_on_line(
+    spec: Spec, grid: Reals, at: Reals, axes: Indices, weights: Complexes
+) -> tuple[list[_Dipole], Reals]:
+    """One dipole, and what is left of the aperture, sampled anew."""
+    dipole = _first_cluster(spec, at, axes, weights)
+    start = float(dipole[0]) + spec.min_spacing
+    if start > spec.max_aperture + SPACING_TOLERANCE:
+        return [dipole], grid[:0]
+    return [dipole], sites(spec, min(start, spec.max_aperture))
+
+
+def _first_band(
+    spec: Spec, grid: Reals, at: Reals, axes: Indices, weights: Complexes
+) -> tuple[list[_Dipole], Reals]:
+    """A dipole for each cluster that begins in the first band, and the sites that are left."""
+    reach, placed = spec.min_spacing - SPACING_TOLERANCE, []
+    grid, end = grid[grid[:, 1] >= at[0, 1]], at[0, 1] + reach
+    while len(at) and at[0, 1] < end:
+        position, axis, weight = _first_cluster(spec, at, axes, weights)
+        position = grid[distances(grid, position).argmin()]  # a mean may lie in a barred disc
+        placed.append((position, axis, weight))
+        grid = grid[distances(grid, position) >= reach]
+        free = (distances(at, position) >= reach) & (distances(at, at[0]) >= reach)
+        at, axes, weights = at[free], axes[free], weights[free]
+    return placed, grid
 
 
 def _plain_l1(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
@@ -110,7 +150,7 @@ def _relaxed_l1(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
     that, and RELAXATION of the way from there to |p|, so it is always feasible.
     """
     stride = max(1, int(spec.M / (COARSE_SITES * spec.max_aperture + 1)))
-    A = S.T.reshape(spec.M, 3, -1)[::stride].reshape(-1, len(p)).T
+    A = S if spec.planar else S.T.reshape(spec.M, -1, len(p))[::stride].reshape(-1, len(p)).T
     gram = A.conj().T @ A
     gram.flat[:: len(gram) + 1] += MODEST_RIDGE * gram.real.max() / emphasis(spec) ** 2 + 1e-300
     reach = np.linalg.norm(

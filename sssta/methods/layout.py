@@ -6,26 +6,32 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Complexes, Indices, Reals
-from ..array import Array
-from ..measures.scorer import residual_of
-from ..physics.model import AXES, steering
+from ..array import Array, axes_of, places_of
+from ..physics.model import AXES
 from ..spec import Spec
 from ..target import Target
-from ..weights.least_squares import least_squares, weight_bound
-from ..weights.minimax import minimax
+from ..weights import final_weights
+from ..weights.least_squares import fitted, least_error, rephased, weight_bound
 
 DEAF = 1e-3  # of the best orientation's response
+WEAK = 0.5  # of it: such an orientation needs twice the weights
 AT_BOUND = 1e-4  # share by which weights may differ from their bound, and count as held to it
 
 
 @dataclass(frozen=True)
 class Layout:
-    positions: Reals
+    positions: Reals  # y, shape (N,), on a line; x and y, shape (N, 2), on a panel
     axes: Indices
     iterations: int
     message: str = ""
     weight_bound: float = np.inf  # on |w|, where the method wants one tighter than the spec's
     alpha: float = np.inf  # where the method aims at one, and `finish` is to tell of a miss
+    weights: Complexes | None = None  # where the method's search has fitted them as well
+
+
+def layout_of(spec: Spec, array: Array) -> Layout:
+    places = places_of(array) if spec.planar else array.positions
+    return Layout(places, axes_of(array), array.iterations, array.message)
 
 
 class Standing(NamedTuple):
@@ -37,31 +43,31 @@ class Standing(NamedTuple):
 
 
 def standing(spec: Spec, target: Target, layout: Layout) -> Standing:
-    S, floor = target.matrix(layout.positions, _receiving(target, layout.axes)), weight_bound(spec)
-    weights = least_squares(S, target.p, floor)
-    size = float(np.linalg.norm(weights)) / floor
-    return Standing(size > 1, float(np.linalg.norm(target.p - S @ weights)), size > 1 - AT_BOUND)
+    dipoles, floor = (target, layout.positions, receiving(target, layout.axes)), weight_bound(spec)
+    weights = least_error(*dipoles, floor)
+    response, size = fitted(*dipoles, weights), float(np.linalg.norm(weights)) / floor
+    error = float(np.linalg.norm(rephased(target, response) - response))
+    return Standing(size > 1, error, size > 1 - AT_BOUND)
 
 
 def finish(spec: Spec, target: Target, layout: Layout) -> Array:
     """Give the dipoles their final weights."""
-    axes = _receiving(target, layout.axes)
-    S = target.matrix(layout.positions, axes)
-    floor = weight_bound(spec)
+    axes, floor = receiving(target, layout.axes), weight_bound(spec)
     bound = min(floor, layout.weight_bound)
-    weights: Complexes = least_squares(S, target.p, bound)
-    notes = [layout.message]
-    if np.linalg.norm(weights) > floor:
+    weights, residual, failure = final_weights(
+        target, layout.positions, axes, bound, layout.weights
+    )
+    notes, size = [layout.message, failure], np.linalg.norm(weights) / floor
+    if size > 1 + 1e-12:
         notes.append("these dipoles receive too weakly to reach min_white_noise_gain_db")
-    if spec.redesign == "minimax":
-        columns, length = steering(layout.positions, axes), float(np.ptp(layout.positions))
-        weights = minimax(spec, target, columns, length, weights, bound)
-    if abs(np.linalg.norm(weights) / floor - 1) < AT_BOUND:
+    elif size > 1 - AT_BOUND and spec.redesign != "uniform":
         notes.append("the weights are held to min_white_noise_gain_db")
-    if (residual := residual_of(target, S @ weights)) > layout.alpha:
+    if residual > layout.alpha:
         notes.append(f"the residual is {residual:.4g}, above alpha={layout.alpha:g}")
+    x, y = layout.positions.T if layout.positions.ndim == 2 else (None, layout.positions)
     return Array(
-        positions=layout.positions,
+        positions=y,
+        positions_x=x,
         orientations=np.array(AXES)[axes],
         weights=weights,
         message="; ".join(filter(None, notes)),
@@ -69,12 +75,12 @@ def finish(spec: Spec, target: Target, layout: Layout) -> Array:
     )
 
 
-def _receiving(target: Target, axes: Indices) -> Indices:
+def receiving(target: Target, axes: Indices) -> Indices:
     """`axes`, with the first turned if none of them receives the main lobe.
 
     A method that keeps one orientation of several can be left with dipoles that only cancelled.
     """
-    reception = abs(target.fields[target.main])
+    reception = abs(target.fields[target.cut.main])
     if reception[axes].max() > DEAF * reception.max():
         return axes
     return np.r_[reception.argmax(), axes[1:]]

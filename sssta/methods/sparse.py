@@ -9,14 +9,15 @@ from itertools import islice
 
 import numpy as np
 
-from .._types import Complexes, Flags, Reals
+from .._types import Complexes, Flags, Indices, Reals
 from ..errors import NoSolution
 from ..reference import Reference
 from ..solvers import bayes, l1
 from ..solvers.columns import Columns, GridColumns
 from ..solvers.l1.reweighted import active, reweighted
 from ..spec import Spec
-from ..target import Target
+from ..target import Target, gain_of
+from ..target.outline import area, half_extents, lattice
 from .layout import Layout
 
 # Weights that must cancel a hundredfold to meet alpha could not be built (see l1.problem.Problem).
@@ -25,7 +26,27 @@ DOUBLINGS = 60  # enough for the heaviest row weight that a pattern file may hol
 
 
 def sites(spec: Spec, start: float = 0.0) -> Reals:
+    """A line's M sites from `start`. A panel has about M in all, on a square grid, row by row."""
+    if spec.planar:
+        sides = 2 * half_extents(spec)
+        pitch = max(np.sqrt(area(spec) / spec.M), sides.max() / spec.M)
+        return lattice(spec, np.array([pitch, pitch]))
     return np.linspace(start, spec.max_aperture, spec.M)
+
+
+def dipoles_at(target: Target, grid: Reals, columns: Indices) -> tuple[Reals, Indices]:
+    """The places and the orientations of some columns of `target.grid(grid)`."""
+    site, axis = np.divmod(columns, len(target.axes))
+    return grid[site], target.axes[axis]
+
+
+def distances(places: Reals, place: Reals) -> Reals:
+    return np.hypot(*(places - place).T) if places.ndim == 2 else abs(places - place)
+
+
+def _columns(spec: Spec, target: Target) -> Columns:
+    S = target.grid(sites(spec))
+    return Columns(S) if spec.planar else GridColumns(S, len(target.axes))
 
 
 def emphasis(spec: Spec) -> float:
@@ -106,22 +127,20 @@ def reweighted_cs(spec: Spec, target: Target) -> Layout:
 
 
 def mt_bcs(spec: Spec, target: Target) -> Layout:
-    S = GridColumns(target.grid(sites(spec)))
-    return _active(spec, target, multi_task_weights(spec, S, target.p))
+    return _active(spec, target, multi_task_weights(spec, _columns(spec, target), target.p))
 
 
 def st_bcs(spec: Spec, target: Target) -> Layout:
-    S = GridColumns(target.grid(sites(spec)))
-    return _active(spec, target, single_task_weights(spec, S, target.p))
+    return _active(spec, target, single_task_weights(spec, _columns(spec, target), target.p))
 
 
 def _active(
     spec: Spec, target: Target, weights: Complexes, solves: int = 1, message: str = ""
 ) -> Layout:
     chosen = np.flatnonzero(active(weights, spec.epsilon))
-    positions, axes = sites(spec)[chosen // 3], chosen % 3
+    positions, axes = dipoles_at(target, sites(spec), chosen)
     # Left free, the redesign would set grid neighbours against each other, and show a
     # superdirective error that the solver never found. So it may be no less robust than the solver.
-    gain = target.gain(target.matrix(positions, axes) @ weights[chosen])
+    gain = gain_of(target.p, target.matrix(positions, axes) @ weights[chosen])
     bound = float(np.linalg.norm(weights[chosen])) / abs(gain) * (1 + 1e-6)
     return Layout(positions, axes, solves, message, bound)

@@ -1,11 +1,11 @@
-"""The paper's baseline: half-wave spacing over the aperture, whatever `min_spacing` is."""
+"""The paper's baseline: half-wave spacing over the line or the panel, whatever `min_spacing` is."""
 
 import numpy as np
 
-from ..measures.scorer import half_wave_count
 from ..spec import Spec
 from ..target import Target
-from .layout import Layout, standing
+from ..target.outline import half_wave_sites
+from .layout import WEAK, Layout, standing
 
 RIDGES = (1e-6, 1e-4, 1e-2, 1.0, 100.0)  # any one of them picks badly in some scenarios
 
@@ -13,12 +13,19 @@ RIDGES = (1e-6, 1e-4, 1e-2, 1.0, 100.0)  # any one of them picks badly in some s
 def ula(spec: Spec, target: Target) -> Layout:
     """Solve with all three orientations, and keep the strongest at each site.
 
-    That solve is singular to working precision, so its ridge decides the outcome.
+    That solve is singular to working precision, so its ridge decides the outcome. A panel is
+    filled with the one orientation that does best.
     """
-    positions = np.arange(half_wave_count(spec.max_aperture)) / 2
+    positions = half_wave_sites(spec)
+    if spec.planar or len(target.axes) == 1:
+        reception = abs(target.p) @ abs(target.fields)
+        useful = np.flatnonzero(reception >= WEAK * reception.max())
+        filled = [Layout(positions, np.full(len(positions), axis), 1) for axis in useful]
+        return min(filled, key=lambda f: standing(spec, target, f)) if filled[1:] else filled[0]
     U, values, Vh = np.linalg.svd(target.grid(positions), full_matrices=False)
     layouts = []
     for ridge in [spec.ula_ridge] if spec.ula_ridge else RIDGES:
         weights = Vh.conj().T @ (values / (values**2 + ridge) * (U.conj().T @ target.p))
-        layouts.append(Layout(positions, abs(weights).reshape(-1, 3).argmax(axis=1), iterations=2))
+        strongest = abs(weights).reshape(len(positions), -1).argmax(axis=1)
+        layouts.append(Layout(positions, target.axes[strongest], iterations=2))
     return min(layouts, key=lambda layout: standing(spec, target, layout))

@@ -30,20 +30,20 @@ class Columns:
 
 
 class GridColumns(Columns):
-    """Three columns at each of evenly spaced sites.
+    """A column for each of `axes` orientations at each of evenly spaced sites.
 
     An overlap then depends on the gap and the two axes alone, and needs no pass through S.
     """
 
-    def __init__(self, S: Complexes) -> None:
+    def __init__(self, S: Complexes, axes: int = 3) -> None:
         super().__init__(S)
-        ahead = (S[:, :3].conj().T @ S).conj().reshape(3, -1, 3)
+        ahead = (S[:, :axes].conj().T @ S).conj().reshape(axes, -1, axes)
         behind = ahead[:, :0:-1].conj().transpose(2, 1, 0)
-        self.by_gap = np.concatenate([behind, ahead], axis=1).reshape(3, -1)
+        self.by_gap = np.concatenate([behind, ahead], axis=1).reshape(axes, -1)
 
     def overlaps(self, m: int) -> Numbers:
-        axis, count = m % 3, self.S.shape[1]
-        start = count - 3 - (m - axis)
+        axis, count = m % len(self.by_gap), self.S.shape[1]
+        start = count - len(self.by_gap) - (m - axis)
         return self.by_gap[axis, start : start + count]
 
 

@@ -1,33 +1,36 @@
-"""Weights for the lowest mask level, as a cone program through CVXPY."""
+"""Weights for the lowest mask level in one cut: a cone program, solved exactly by Clarabel."""
 
 import numpy as np
+import scipy
 
 from .._types import Complexes, Reals
-from ..measures.lobes import fine_angles, held_down, within
-from ..physics.model import Columns
-from ..solvers.conic import run
-from ..spec import Spec
-from ..target import Target, orthogonal
+from ..measures.lobes import fine_angles, held_down
+from ..physics.directions import in_cut, orthogonal, polarisation
+from ..physics.model import Antenna, received
+from ..target import Target
+from ..target.cut import within
 
 TOLERANCE = 1e-9
 SETTLED = 1e-3  # a peak may stand this share (0.01 dB) above the level that was solved for
 MAX_ROUNDS = 12  # three or four are usual
 FIRST_STRIDE = 10  # the first round takes every tenth of the fine angles
+FAILED = "the minimax solve failed, so these weights may not give the lowest mask level"
 
 
 def minimax(
-    spec: Spec, target: Target, columns: Columns, length: float, start: Complexes, bound: float
-) -> Complexes:
-    """min over w of the highest weighted error, with a unit main lobe and |w| <= bound.
+    target: Target, antenna: Antenna, p: Complexes, start: Complexes, bound: float
+) -> tuple[Complexes, bool]:
+    """min over w of the highest weighted error from `p`, with a unit main lobe and |w| <= bound.
 
     The mask must hold between the samples too, so it is taken on the measures' fine grid. Solving
     for all of that at once is slow: each round adds only the peaks that stand above the level.
     For all polarisations, the error at an angle is the norm over two orthogonal ones.
-    `start` gives a unit main lobe and is kept unless it is beaten. `length` is the array's.
+    `start` gives a unit main lobe and is kept unless it is beaten. Also returns whether it settled.
     """
-    A, wanted = _rows(target, columns, length, cross=spec.sidelobes == "all_polarisations")
+    S = rows_of(target, antenna)
+    A, wanted = _rows(target, antenna, S, p)
     bound = max(bound, float(np.linalg.norm(start)))
-    gain = target.p.conj() @ target.rows(columns) / target.energy
+    gain = p.conj() @ S / target.energy
 
     def errors(weights: Complexes) -> Reals:
         return np.linalg.norm(wanted - A @ weights, axis=0)
@@ -38,53 +41,80 @@ def minimax(
         padded = np.r_[0, error, 0]
         chosen |= (error >= padded[:-2]) & (error >= padded[2:]) & (error > level)
         scale = errors(best).max()  # so that the solver's tolerance is relative to the level
+        if scale < TOLERANCE:
+            return best, True
         weights = _solve(A[:, chosen] / scale, wanted[:, chosen] / scale, gain, bound)
         if weights is None:
             break
         error = errors(weights)
         best, level = min(best, weights, key=lambda w: errors(w).max()), error[chosen].max()
         if error.max() <= (1 + SETTLED) * level:
-            break
-    return best
+            return best, True
+    return best, False
+
+
+def rows_of(target: Target, antenna: Antenna) -> Complexes:
+    """S for any antenna, ideal or not, on the target's own rows."""
+    rows = target.rows
+    columns = received(antenna.columns(rows.toward), rows.polarisations[:, :, None])
+    return rows.weights[:, None] * columns
 
 
 def _rows(
-    target: Target, columns: Columns, length: float, cross: bool
+    target: Target, antenna: Antenna, S: Complexes, p: Complexes
 ) -> tuple[Complexes, Complexes]:
     """Rows of shape (polarisations, K, N), and the response wanted of each."""
-    fine = fine_angles(target, length)
-    rows = np.flatnonzero(target.p)
-    if len(rows) == 1 and target.stops:  # the unit main lobe meets a lone beam row exactly
-        rows = rows[:0]
-    parts = [np.c_[target.angles, target.gammas, target.etas, target.row_weights][rows]]
-    for stop in target.stops:
+    cut, fine = target.cut, fine_angles(target, float(np.ptp(antenna.ports[1])))
+    beams = np.flatnonzero(p)
+    if len(beams) == 1 and cut.stops:  # the unit main lobe meets a lone beam row exactly
+        beams = beams[:0]
+    parts = [np.empty((0, 4))]
+    for stop in cut.stops:
         angles = fine[within(fine, stop[:2])]
-        own = np.flatnonzero((target.gammas == stop.gamma) & (target.etas == stop.eta))
-        own = own[np.argsort(target.angles[own])]
+        own = np.flatnonzero((cut.gammas == stop.gamma) & (cut.etas == stop.eta))
+        own = own[np.argsort(cut.angles[own])]
         # Between two rows the lighter weight holds, so that a deep null stays narrow.
-        before = np.searchsorted(target.angles[own], angles, "right") - 1
-        after = np.searchsorted(target.angles[own], angles)
-        weight = target.row_weights[own].take([before, after], mode="clip").min(axis=0)
+        before = np.searchsorted(cut.angles[own], angles, "right") - 1
+        after = np.searchsorted(cut.angles[own], angles)
+        weight = cut.weights[own].take([before, after], mode="clip").min(axis=0)
         parts.append(np.column_stack(np.broadcast_arrays(angles, stop.gamma, stop.eta, weight)))
     angles, gammas, etas, weight = np.concatenate(parts).T
-    A = [columns(angles, gammas, etas)]
-    if cross:
-        quiet = held_down(angles, target)[:, None]
-        A.append(quiet * columns(angles, *orthogonal(gammas, etas)))
-    wanted = np.zeros((len(A), len(angles)), dtype=complex)
-    wanted[0, : len(rows)] = target.p[rows]
-    return np.array(A) * weight[:, None], wanted
+    toward = in_cut(angles)
+    columns = antenna.columns(toward) * weight[:, None]
+    A = [np.r_[S[beams], received(columns, polarisation(toward, gammas, etas)[:, :, None])]]
+    if target.spec.sidelobes == "all_polarisations" and target.radiator.element.polarised:
+        cross = polarisation(toward, *orthogonal(gammas, etas)) * held_down(angles, target)
+        A.append(np.r_[0 * S[beams], received(columns, cross[:, :, None])])
+    wanted = np.zeros((len(A), len(A[0])), dtype=complex)
+    wanted[0, : len(beams)] = p[beams]
+    return np.array(A), wanted
+
+
+def _real(rows: Complexes) -> Reals:
+    """(..., K, N) as (2, ..., K, 2 N), on the real and then the imaginary parts of w."""
+    return np.array([np.block([rows.real, -rows.imag]), np.block([rows.imag, rows.real])])
 
 
 def _solve(A: Complexes, wanted: Complexes, gain: Complexes, bound: float) -> Complexes | None:
-    import cvxpy as cp  # a second to import, which most designs never need
+    """Clarabel keeps b - M x in its cones. Here x is Re w, Im w and the level."""
+    import clarabel
 
-    w, level = cp.Variable(A.shape[2], complex=True), cp.Variable()
-    errors = [b - rows @ w for rows, b in zip(A, wanted, strict=True)]
-    parts = cp.vstack([part(error) for error in errors for part in (cp.real, cp.imag)])
-    limits = [cp.norm(parts, axis=0) <= level, gain @ w == 1, cp.norm(w) <= bound * (1 - 1e-6)]
-    run(cp.Problem(cp.Minimize(level), limits), TOLERANCE)
-    if w.value is None:
+    size, count, width = 2 * A.shape[2], A.shape[1], 1 + 2 * len(A)
+    cones, values = np.zeros((count, width, size + 1)), np.zeros((count, width))
+    cones[:, 0, -1] = -1
+    cones[:, 1:, :-1] = _real(A).reshape(-1, count, size).transpose(1, 0, 2)
+    values[:, 1:] = np.r_[wanted.real, wanted.imag].T
+    unit = np.c_[_real(gain[None])[:, 0], [0, 0]]
+    M = np.r_[unit, np.eye(size + 1, k=-1), cones.reshape(-1, size + 1)]
+    b = np.r_[1, 0, bound * (1 - 1e-6), np.zeros(size), values.ravel()]
+    kinds = [clarabel.ZeroConeT(2), *map(clarabel.SecondOrderConeT, [size + 1] + [width] * count)]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = TOLERANCE
+    sparse, level = scipy.sparse.csc_matrix, np.eye(size + 1)[-1]
+    nothing = sparse((size + 1, size + 1))
+    found = clarabel.DefaultSolver(nothing, level, sparse(M), b, kinds, settings).solve()
+    if str(found.status) not in ("Solved", "AlmostSolved"):
         return None
-    weights: Complexes = w.value / (gain @ w.value)
-    return weights
+    weights = np.array([1, 1j]) @ np.reshape(found.x[:-1], (2, -1))
+    return weights / (gain @ weights)

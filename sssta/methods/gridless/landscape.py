@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import factorial
 
-from ...physics.model import delays, sind
+from ...physics.model import delays
 from ...spec import Spec
 from ...target import Target
 from ...weights.least_squares import weight_bound
@@ -11,17 +11,17 @@ from .kernel import CELLS, TERMS, Landscape
 
 
 def landscape(spec: Spec, target: Target) -> Landscape:
-    """K[a, b](d) = sum over rows of conj(f_a) f_b e^{j 2 pi d sin(angle)}; B has p for f_b."""
+    """K[a, b](d) = sum over rows of conj(f_a) f_b e^{j 2 pi d v}; B has p for f_b."""
     f = target.fields
     rows = np.hstack(
         [(f.conj()[:, :, None] * f[:, None]).reshape(-1, 9), f.conj() * target.p[:, None]]
     )
     orders = np.arange(TERMS)
-    series = (2j * np.pi * sind(target.angles)[:, None]) ** orders / factorial(orders)
+    series = (2j * np.pi * target.system.waves[:, 1:]) ** orders / factorial(orders)
     terms = (rows[:, :, None] * series[:, None]).reshape(len(f), -1)
     centres = np.arange(int(spec.max_aperture * CELLS) + 2) / CELLS
     blocks = np.array_split(centres, 1 + len(centres) * len(f) // 2**20)
-    table = np.concatenate([delays(target.angles, -block).T @ terms for block in blocks])
+    table = np.concatenate([delays(target.system.waves, -block).T @ terms for block in blocks])
     table = np.ascontiguousarray(table.reshape(len(centres), 12, TERMS).transpose(1, 0, 2))
     return Landscape(
         pairs=table[:9],

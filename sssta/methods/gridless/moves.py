@@ -149,3 +149,8 @@ def jumped(parents: Batch, room: Room, rng: Generator) -> Batch:
     kinds = len(_JUMPS)
     shares = (parents.take(slice(first, None, kinds)) for first in range(kinds))
     return joined(*(jump(share, room, rng) for jump, share in zip(_JUMPS, shares, strict=True)))
+
+
+def any_jump(parents: Batch, room: Room, rng: Generator) -> Batch:
+    """The same kind of jump, at random, from each parent."""
+    return _JUMPS[rng.integers(len(_JUMPS))](parents, room, rng)

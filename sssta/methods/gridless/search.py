@@ -1,81 +1,204 @@
-"""The search at one dipole count: keep a pool of good arrays, jump from them, and descend."""
+"""The search at one count for the lowest mask level, or for the least error where no table serves.
 
-from dataclasses import dataclass
+Proposals descend on a soft maximum that grows sharper in stages, and only the better ones go on to
+the next stage. The best few are finished on a finer grid, and judged by the scorer.
+"""
+
+import bisect
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from ..._types import Reals
-from ...measures.scorer import half_wave_count
-from ...spec import Spec
+from ..._types import Indices
+from ...measures.pattern import Pattern
+from ...measures.scorer import Score, residual_of
+from ...physics.model import decibels, ideal
+from ...solvers.softmax import Room
 from ...target import Target
-from . import moves
-from .kernel import descend
-from .landscape import landscape
-from .moves import Batch, Room
+from ...weights import with_unit_gain
+from ...weights.least_squares import fitted, rephased, weight_bound
+from ...weights.soft import COARSE, FINE, FINISH, FIXED, Draft, Soft, Stage
+from ..layout import Layout
+from . import room as limits
+from .proposals import Lattice, Line, Panel, Proposer
 
-POOL = 48  # arrays kept from round to round
-PROPOSALS = 160  # in a round, for up to SMALL dipoles
-SMALL = 16  # beyond this count a descent is dear, and rounds shrink to keep the time in bounds
-FEWEST_PROPOSALS = 24
-DENSE_PROPOSALS = 8  # one for each kind of jump
-DISTINCT = 2e-3  # arrays whose squared errors are closer than this share count as one
-ROUGH = (150, 1e-5)  # iterations and tolerance of a descent while searching
-FINE = (3000, 1e-13)  # and for the last few
+SCREEN = (Stage(4, 60, 2e-2), Stage(16, 100, 1e-2), Stage(64, 150, 5e-3))
+SCREEN_SQUARES = (Stage(4, 60, 2e-2), Stage(32, 200, 3e-3))
+GO_ON = 0.4  # share of the proposals that pass each stage
+FRESH = 0.35  # share of the work that goes to fresh starts
+FEWEST = 8  # proposals at a count, however dear
+POOL = 12
+DISTINCT = 2e-3  # drafts whose values are closer count as one
 FINALISTS = 3
+WITHIN_REACH = 0.12  # of the best draft's value (0.5 dB): finishing gains no more on it
+MIXING = 0.2  # share of the proposals that mix orientations, while the best array has only one
+USEFUL = 0.05  # of the best orientation's reception, for an array of one orientation
+BELOW_FLOOR = 100.0  # added to the value of weights that cannot keep their floor
+GOOD_GUESS = 1.5  # dB over the goal, within which a quick look is finished to see if it meets it
 
 
-@dataclass(frozen=True)
-class Pool:
-    """Arrays of one count, the best first."""
+class Found(NamedTuple):
+    """As a tuple, lower is better."""
 
-    arrays: Batch
-    errors: Reals  # squared
+    misses_floor: bool
+    figure: float  # the mask level, the margin's negative, or the residual, all in dB
+    layout: Layout | None
+
+
+NOTHING = Found(True, math.inf, None)
 
 
 class Search:
-    def __init__(self, spec: Spec, target: Target) -> None:
-        self.spec, self.land = spec, landscape(spec, target)
-        receiving = np.flatnonzero(abs(target.fields).max(axis=0) > 0)
-        self.room = Room(spec.min_spacing, spec.max_aperture, receiving)
+    def __init__(self, target: Target, *, squares: bool, moving: bool) -> None:
+        self.target, self.spec, self.squares, self.moving = target, target.spec, squares, moving
+        self.pools: dict[int, list[Draft]] = defaultdict(list)
+        self.found: dict[int, Found] = {}
         self.descents = 0
+        self._softs: dict[tuple[float, int], Soft] = {}
+        self._reception = abs(target.p) @ abs(target.fields) / target.energy
 
-    def best(self, count: int, *, smaller: Pool | None = None, start: Batch | None = None) -> Pool:
-        """Search from equal spacings, random arrays, `start`, and `smaller` with a dipole added."""
-        rng = np.random.default_rng([self.spec.seed, count])
-        size = max(FEWEST_PROPOSALS, int(PROPOSALS * min(1, count / 6, SMALL / count) ** 2))
-        # Denser than a half-wave array, descents are dear and gain only superdirectivity.
-        dense = count > max(SMALL, half_wave_count(self.spec.max_aperture))
-        size = DENSE_PROPOSALS if dense else size
-        starts = [] if dense else [moves.equally_spaced(count, self.room)]
-        starts.append(moves.scattered(size, count, self.room, rng))
-        if smaller:
-            starts.append(moves.grown(_parents(smaller, 2 * size, rng), self.room, rng))
-        if start:
-            starts.append(start)
-        pool = self._merged(None, moves.joined(*starts), ROUGH)
-        for _ in range(self.spec.effort if count > 1 else 0):
-            pool = self._merged(
-                pool, moves.jumped(_parents(pool, size, rng), self.room, rng), ROUGH
-            )
-        return self._merged(pool, pool.arrays.take(slice(FINALISTS)), ROUGH if dense else FINE)
+    def seconds(self, count: int) -> float:
+        """The work allowed at a count. It is counted, not timed, so that a search repeats."""
+        if self.spec.planar:
+            usual = 0.1 * count**1.05
+        else:
+            usual = min(count / 8, 1) ** 2 * max(count / 20, 1) ** 1.3
+        return usual * self.spec.effort / 10 * (1 if self.moving else 0.3)
 
-    def _merged(self, pool: Pool | None, proposals: Batch, effort: tuple[int, float]) -> Pool:
-        arrays = moves.settled(proposals, self.room)
-        useful = float(pool.errors[-1]) if pool and len(pool.errors) == POOL else np.inf
-        errors, _ = descend(self.land, *arrays, *effort, useful)
-        self.descents += len(errors)
-        if pool:
-            arrays, errors = moves.joined(pool.arrays, arrays), np.r_[pool.errors, errors]
-        kept: list[int] = []
-        for index in errors.argsort(kind="stable").tolist():
-            if not kept or errors[index] > errors[kept[-1]] * (1 + DISTINCT):
-                kept.append(index)
-                if len(kept) == POOL:
-                    break
-        return Pool(arrays.take(np.array(kept)), errors[kept])
+    def _length(self, count: int) -> float:
+        """Of the aperture, as much as `count` dipoles on a line can use."""
+        spec = self.spec
+        if spec.planar or spec.reference:
+            return spec.max_aperture
+        edges = [edge for span in self.target.coverage.spans for edge in span[:2] if abs(edge) < 9]
+        useful = max(count * (spec.min_spacing + 1), 6 / max(np.ptp(edges), 1e-9))
+        return min(spec.max_aperture, 2.0 ** math.ceil(math.log2(useful)))
 
+    def _soft(self, count: int, density: int) -> Soft:
+        key = self._length(count), COARSE if self.squares else density
+        if key not in self._softs:
+            extents = np.array([self.spec.max_width, key[0]])
+            self._softs[key] = Soft(self.target, extents, key[1], self.squares)
+        return self._softs[key]
 
-def _parents(pool: Pool, size: int, rng: Generator) -> Batch:
-    """Draws from the pool that favour its best."""
-    return pool.arrays.take((len(pool.errors) * rng.random(size) ** 2).astype(int))
+    def _proposer(self, count: int, rng: Generator) -> Proposer:
+        spec = self.spec
+        free = Panel(spec, rng) if spec.planar else Line(spec, self._length(count), rng)
+        return free if self.moving else Lattice(free)
+
+    def _room(self, count: int) -> Room:
+        return limits.room_for(self.spec, count, self._length(count)) if self.moving else FIXED
+
+    def run(
+        self, count: int, share: float = 1.0, goal: float = -math.inf, start: Draft | None = None
+    ) -> Found:
+        """Spend this share of the count's work, and keep the best so far. `goal` is enough."""
+        rng = np.random.default_rng([self.spec.seed, count, self.descents])
+        soft, pool, proposer = (
+            self._soft(count, COARSE),
+            self.pools[count],
+            self._proposer(count, rng),
+        )
+        near = sorted(
+            (n for n in self.pools if n != count and self.pools[n]), key=lambda n: abs(n - count)
+        )
+        seeds = [proposer.resized(d, count) for n in near[:2] for d in self.pools[n][:2]]
+        seeds += [start] if start else []
+        history: list[list[float]] = [[] for _ in SCREEN]
+        began, work, tried = soft.work, share * self.seconds(count), 0
+        while seeds or tried < FEWEST or soft.work - began < work:
+            early = not pool or count == 1 or tried < FEWEST / 2 or soft.work - began < FRESH * work
+            if seeds:
+                draft, raced = seeds.pop(), False
+            elif early:
+                draft, raced = proposer.fresh(count, self._axes(rng, pool, None)), True
+            else:
+                parent, other = (pool[int(len(pool) * rng.random() ** 3)] for _ in range(2))
+                draft, raced = proposer.jumped(parent, other, self._axes(rng, pool, parent)), True
+            self._screen(soft, draft, pool, history if raced else None)
+            tried += 1
+        hopeful = [
+            draft for draft in pool[:FINALISTS] if draft.value < pool[0].value + WITHIN_REACH
+        ]
+        for draft in hopeful if share >= 1 else hopeful[:1]:
+            self._keep(count, self._finished(draft, goal if share < 1 else -math.inf))
+        if self.found[count].layout is None:  # too crowded to descend: a lattice may still fit
+            self._keep(count, self._scored(self._on_lattice(count, rng)))
+        return self.found[count]
+
+    def _keep(self, count: int, found: Found) -> None:
+        self.found[count] = min(self.found.get(count, NOTHING), found, key=lambda each: each[:2])
+
+    def _axes(self, rng: Generator, pool: list[Draft], parent: Draft | None) -> Indices:
+        """The orientations for a proposal. Mixed ones cost more, and must earn their share."""
+        mixed = np.flatnonzero(abs(self.target.fields).max(axis=0) > 0)
+        if rng.random() < (0.8 if pool and np.ptp(pool[0].axes) else MIXING):
+            return mixed
+        if parent:
+            return np.unique(parent.axes)
+        return rng.choice(np.flatnonzero(self._reception >= USEFUL * self._reception.max()), 1)
+
+    def _screen(
+        self, soft: Soft, draft: Draft, pool: list[Draft], history: list[list[float]] | None
+    ) -> None:
+        """With a `history` of the values at each stage, a draft must be among the better ones."""
+        self.descents += 1
+        stages, count = SCREEN_SQUARES if self.squares else SCREEN, len(draft.axes)
+        weak = self._reception[draft.axes] @ self._reception[draft.axes]
+        handicap = BELOW_FLOOR * (weak * weight_bound(self.spec) ** 2 < 1)
+        for index, stage in enumerate(stages):
+            draft = soft.descended(draft, (stage,), self._room(count))
+            value = float(draft.value + handicap)
+            if history is not None and stage is not stages[-1]:
+                place = bisect.bisect(history[index], value)
+                history[index].insert(place, value)
+                if place > GO_ON * len(history[index]):
+                    return
+        rivals = [each for each in pool if abs(each.value - value) < DISTINCT]
+        if all(value < each.value for each in rivals):
+            others = [each for each in pool if abs(each.value - value) >= DISTINCT]
+            pool[:] = sorted([*others, replace(draft, value=value)], key=lambda d: d.value)[:POOL]
+
+    def _finished(self, draft: Draft, goal: float) -> Found:
+        """A draft that is far from a finite `goal`, on either side, is only placed and scored."""
+        count = len(draft.axes)
+        soft, room = self._soft(count, FINE), self._room(count)
+        level = 10 / np.log(10) * draft.value / (2 if self.target.limits else 1)
+        rough = math.isfinite(goal) and not self.squares and level > goal + GOOD_GUESS
+        draft = soft.descended(draft, FINISH[:2] if rough else FINISH, room)
+        point = limits.kept(self.spec, room, draft.point) if self.moving else draft.point
+        return self._scored(None if point is None else replace(draft, point=point))
+
+    def _on_lattice(self, count: int, rng: Generator) -> Draft:
+        draft = Draft.of(
+            Panel(self.spec, rng).regular(count), np.full(count, self._reception.argmax())
+        )
+        return self._soft(count, FINE).descended(draft, SCREEN + FINISH)
+
+    def _scored(self, draft: Draft | None) -> Found:
+        if draft is None or not limits.keeps(self.spec, draft.point):
+            return NOTHING
+        target, soft, axes = self.target, self._soft(len(draft.axes), FINE), draft.axes
+        places, floor = limits.placed(self.spec, draft.point), weight_bound(self.spec)
+        weights = draft.taper * soft.steering(soft.places(draft), axes)
+        if not self._reception[axes].any():
+            return NOTHING
+        weights = with_unit_gain(target, places, axes, weights, np.inf if soft.uniform else floor)
+        layout = Layout(places, axes, 0, weights=weights)
+        return Found(
+            bool(np.linalg.norm(weights) > floor * (1 + 1e-9)), self.figure(layout), layout
+        )
+
+    def figure(self, layout: Layout) -> float:
+        target, places, axes, weights = self.target, layout.positions, layout.axes, layout.weights
+        assert weights is not None
+        if self.squares:
+            response = fitted(target, places, axes, weights)
+            return float(decibels(residual_of(rephased(target, response), response)))
+        score = Score(Pattern(target, ideal(target.radiator, places, axes), weights))
+        figure = -score.mask_margin_db if target.limits else score.held_db
+        return -300.0 if math.isnan(figure) else figure

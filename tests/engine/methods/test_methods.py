@@ -41,7 +41,7 @@ def test_a_method_reads_no_setting_that_the_table_leaves_out(method):
     others = {"alpha": 0.6, "M": 50, "max_dipoles": 2, "solver": "cvxpy", "imdsm_rule": "paper"}
     others |= {"seed": 5, "effort": 2, "epsilon": 0.05, "max_solves": 1, "beta1": 9, "beta2": 3}
     others |= {"noise_variance": 0.1, "noise_update": "estimated", "ula_ridge": 1}
-    unread = set(DEFAULTS) - settings_read(method, max_dipoles=False, reference=False)
+    unread = set(DEFAULTS) - settings_read(method, {})
     changed = replace(SMALL, **{key: others[key] for key in unread})
     assert np.array_equal(
         sssta.design(changed, method).weights, sssta.design(SMALL, method).weights

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sssta
-from sssta import job
+from sssta import job, provenance
 from sssta.methods.own import OwnMethod
 from tests import oracle
 
@@ -40,7 +40,7 @@ def test_it_travels_without_its_file_and_gets_our_weights(method, tmp_path):
 def test_its_results_are_marked_with_its_file(method):
     first, same, other = (job.run(method(THREE.format([0, 1, n])), {}) for n in (2, 2, 3))
     assert first["engine"] == same["engine"] != other["engine"]
-    assert first["engine"].startswith(job.engine_digest() + "+")
+    assert first["engine"].startswith(provenance.engine_digest() + "+")
 
 
 @pytest.mark.parametrize(

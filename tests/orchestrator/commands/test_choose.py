@@ -7,7 +7,8 @@ import pytest
 import sssta
 from experiments.analysis.decision import decide
 from experiments.analysis.scoreboard import scoreboard
-from experiments.settings.limits import Frequency, Limit
+from experiments.settings.limits import Limit
+from sssta.kinds import Frequency
 from sssta.spec import DEFAULTS, SCENARIO
 from tests import oracle
 from tests.commands import run

@@ -44,7 +44,7 @@ def test_format_1_opens_whole(tmp_path):
 
 def test_a_newer_format_is_refused_by_name(stored):
     stored[0].db.execute("PRAGMA user_version = 7")
-    with pytest.raises(InputError, match=r"format version 7.*up to version 1"):
+    with pytest.raises(InputError, match=r"format version 7.*up to version 2"):
         Store(stored[0].folder)
 
 

@@ -1,0 +1,197 @@
+"""The peaks of a pattern over the sphere, a scan and a band: sampled, and then climbed.
+
+A point is six numbers: the wave vector's u and v, which stay with a lobe as the beam is steered or
+detuned; the turn about a line, or the side of a panel; and the three of a `State`.
+"""
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Flags, Reals
+from ..physics.directions import Directions, on_cones, over_disc
+from ..target import waves_of
+from ..target.coverage import NOMINAL, State
+from .lobes import deep_minima
+from .pattern import Pattern
+
+DENSITY = 6  # samples in a unit of u or v, for each wavelength; a peak is then missed by 0.3 dB
+LEAST_SIZE = 4.0  # wavelengths; short superdirective arrays have narrow lobes too
+TURNS = 24  # samples round a line, and as many more for each wavelength of detail across it
+AIM_SPACING = 7.5  # degrees between the states of a scan, for an element with no detail
+MARGIN = 10 ** (-3 / 20)  # samples this far under the highest are not climbed
+ROUNDS = 4  # each halves the step, which leaves a peak missed by about 0.001 dB
+CLIMBED = 48  # peaks, unless more are asked for; half as many again on a panel
+_U, _V, _TURN, _ACROSS, _ALONG, _RATIO = range(6)
+
+
+class Zone(NamedTuple):
+    masked: bool  # off the beam's cone or ellipse, or else anywhere
+    sphere: bool  # or else only a line's cut, or a panel's front
+    copolar: bool  # or else in the best polarisation
+    steered: bool  # over the scan and the band
+
+
+class Peaks(NamedTuple):
+    """The highest first. `states` holds one for each."""
+
+    levels: Reals
+    toward: Directions
+    states: State
+
+
+def peaks(pattern: Pattern, zone: Zone, count: int = 0, margin: float = MARGIN) -> Peaks:
+    return _Climb(pattern, zone).run(count, margin)
+
+
+def sidelobes(pattern: Pattern) -> Reals:
+    """The copolar peaks in front, in any state, that lie beyond the main lobe.
+
+    The main lobe reaches, along each straight line from the beam in u and v, to the first minimum
+    under half power.
+    """
+    coverage = pattern.target.coverage
+    levels, toward, states = peaks(pattern, Zone(False, False, True, True), margin=0)
+    aim = coverage.aim(states)
+    for index, level in enumerate(levels):
+        start, end = (np.array([each.u[index], each.v[index]]) for each in (aim, toward))
+        count = 3 * DENSITY * max(pattern.length, LEAST_SIZE) * np.linalg.norm(end - start)
+        ray = over_disc(*np.linspace(start, end, int(count) + 2).T)
+        state = State(*(part[index] for part in states))
+        if deep_minima(pattern.level(ray, state, copolar=True)).any():
+            return np.array([level])
+    return np.empty(0)
+
+
+class _Climb:
+    def __init__(self, pattern: Pattern, zone: Zone) -> None:
+        self.pattern, self.zone, self.coverage = pattern, zone, pattern.target.coverage
+        self.steered = zone.steered and self.coverage.steered
+        antenna, detail = pattern.antenna, pattern.antenna.radiator.detail
+        sizes = np.maximum(antenna.extents[:2] + 2 * detail, LEAST_SIZE) * (1 + self.coverage.band)
+        self.cell = 1 / np.ceil(DENSITY * sizes)
+        self.turns = np.zeros(1)
+        if zone.sphere and self.coverage.planar:
+            self.turns = np.array([0.0, 180.0])
+        elif zone.sphere:
+            count = TURNS * (1 + round(2 * (detail + np.hypot(*antenna.extents[::2]))))
+            self.turns = np.arange(count) * 360 / count - 180
+        self.spacing = AIM_SPACING / (1 + detail)
+
+    def run(self, count: int, margin: float) -> Peaks:
+        found = [self._sampled(state) for state in self._states()]
+        points, levels = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
+        order = np.argsort(-levels, kind="stable")
+        # Many states see the same lobe: only the worst of them is climbed.
+        cells = np.array([1, 1j]) @ np.rint(points[:2, order] / self.cell[:, None])
+        order = order[np.sort(np.unique(cells, return_index=True)[1])]
+        order = order[: count or CLIMBED * (2 + self.coverage.planar) // 2]
+        order = order[levels[order] >= margin * levels.max(initial=0)]
+        points, levels = points[:, order], levels[order]
+        stencils = self._stencils() if len(order) else []
+        for halvings, stencil in product(range(1, ROUNDS + 1 + self.steered), stencils):
+            trials = (points[:, :, None] + stencil[:, None] / 2**halvings).reshape(6, -1)
+            trials, toward, state, valid = self._located(trials)
+            tried = valid * self.pattern.level(toward, state, copolar=self.zone.copolar)
+            best = tried.reshape(len(order), -1).argmax(axis=1)
+            best += np.arange(len(order)) * stencil.shape[1]
+            points, levels = trials[:, best], tried[best]
+        points = points[:, order := np.argsort(-levels, kind="stable")]
+        return Peaks(levels[order], self._located(points)[1], State(*points[_ACROSS:]))
+
+    def _states(self) -> list[State]:
+        if not self.steered:
+            return [NOMINAL]
+        # Between the visible discs of neighbouring aims, less than a sample's width may hide.
+        reach = math.sin(math.radians(self.coverage.scan))
+        outer = 4 * math.ceil(np.pi / 4 * math.sqrt(reach * (1 + reach) / self.cell.min()) + 1)
+        if self.coverage.planar:
+            return self.coverage.states(2 * self.spacing, 3, outer)
+        return self.coverage.states(self.spacing, 5)
+
+    def _stencils(self) -> list[Reals]:
+        """The moves of one round, with standing still first: of the direction, then the state."""
+        coverage, planar = self.coverage, self.coverage.planar
+        reach = np.zeros(6)
+        reach[:2] = self.cell * [planar, 1]
+        reach[_TURN] = 360 / len(self.turns) * (self.zone.sphere and not planar)
+        if self.steered:
+            reach[_ACROSS:_RATIO] = (
+                min(coverage.scan, self.spacing) * np.array([planar, 1]) * (1 + planar)
+            )
+            reach[_RATIO] = coverage.band / (1 if planar else 2)
+        parts = reach * (np.arange(6) < _ACROSS), reach * (np.arange(6) >= _ACROSS)
+        moves = ([(0, -step, step) if step else (0,) for step in part] for part in parts)
+        return [each.T for steps in moves if len(each := np.array([*product(*steps)])) > 1]
+
+    def _located(self, points: Reals) -> tuple[Reals, Directions, State, Flags]:
+        """The nearest points in the zone, as directions and states too, and whether they exist."""
+        coverage = self.coverage
+        state = coverage.allowed(State(*points[_ACROSS:])) if self.steered else NOMINAL
+        aim = coverage.aim(state)
+        steer = coverage.steer(state, aim)
+        u, v = (points[_U] + steer.u) / steer.ratio, (points[_V] + steer.v) / steer.ratio
+        valid = np.ones(len(v), dtype=bool)
+        if coverage.planar:
+            u, v = np.array([u, v]) / np.maximum(np.hypot(u, v), 1)
+            if self.zone.masked:
+                u, v, valid = coverage.out_of_ellipse(u, v, aim)
+            toward = over_disc(u, v, points[_TURN] != 0)
+        else:
+            v = np.clip(v, -1, 1)
+            if self.zone.masked:
+                v, valid = coverage.into_spans(v, steer)
+            toward = on_cones(v, points[_TURN])
+        return self._points(toward, points[_TURN], state), toward, state, valid
+
+    def _points(self, toward: Directions, turns: Reals, state: State) -> Reals:
+        points = np.empty((6, len(turns)))
+        points[:2] = waves_of(toward, self.coverage.steer(state, self.coverage.aim(state))).T
+        points[_U] *= self.coverage.planar
+        points[_TURN], points[_ACROSS], points[_ALONG], points[_RATIO] = turns, *state
+        return points
+
+    def _level(self, toward: Directions, state: State) -> Reals:
+        return self.pattern.level(toward, state, copolar=self.zone.copolar, rough=True)
+
+    def _sampled(self, state: State) -> tuple[Reals, Reals]:
+        """The samples that no neighbour passes, and their levels."""
+        u, v = (np.linspace(-1, 1, 2 * round(1 / cell) + 1) for cell in self.cell)
+        aim = self.coverage.aim(state)
+        if self.coverage.planar:
+            parts = [self._on_panel(u[:, None], v[None], state)]
+            edges = self.coverage.contours(aim, self.cell.min())[: 1 + self.zone.masked]
+            parts += [self._on_panel(*edge, state) for edge in edges]
+            return tuple(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))  # type: ignore[return-value]
+        kept: Reals = v
+        valid = np.ones(len(v), dtype=bool)
+        if self.zone.masked:
+            kept, valid = self.coverage.into_spans(v, self.coverage.steer(state, aim))
+        levels = self._level(on_cones(kept[None], self.turns[:, None]), state)
+        top, turns = levels.max(axis=0), self.turns[levels.argmax(axis=0)]
+        chosen = valid & (_unpassed(top) | (kept != v))  # the mask's edges count too
+        toward = on_cones(kept[chosen], turns[chosen])
+        return self._points(toward, turns[chosen], state), top[chosen]
+
+    def _on_panel(self, u: Reals, v: Reals, state: State) -> tuple[Reals, Reals]:
+        levels = np.array([self._level(over_disc(u, v, turn != 0), state) for turn in self.turns])
+        valid = np.hypot(u, v) <= 1 + 1e-12
+        if self.zone.masked:
+            valid = self.coverage.in_mask(u, v, self.coverage.aim(state))
+        top = valid * levels.max(axis=0)
+        chosen = valid & _unpassed(top)
+        u, v = (part[chosen] for part in np.broadcast_arrays(u, v))
+        turns = self.turns[levels[:, chosen].argmax(axis=0)]
+        return self._points(over_disc(u, v), turns, state), top[chosen]
+
+
+def _unpassed(levels: Reals) -> Flags:
+    """Where no neighbour along any axis or diagonal is higher."""
+    around = levels.copy()
+    for axis in range(levels.ndim):
+        view = around.swapaxes(0, axis)
+        view[1:] = np.maximum(view[1:], view[:-1])
+        view[:-1] = np.maximum(view[:-1], view[1:])
+    return levels >= around

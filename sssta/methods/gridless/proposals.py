@@ -1,0 +1,189 @@
+"""Where the search for the lowest mask starts, and how it jumps: on a line, a panel or a lattice.
+
+A proposal need not keep the spacing or the outline, except a lattice's, which does not move.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from ..._types import Indices, Reals
+from ...solvers.softmax import X, Y
+from ...spec import Spec
+from ...target.outline import area, half_extents, lattice
+from ...weights.soft import Draft
+from . import moves
+from .room import keeps, tightest_lattice
+
+GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+HOLES = 24  # random places tried for each element that is put in
+
+
+class Proposer(Protocol):
+    def fresh(self, count: int, axes: Indices) -> Draft:
+        """Of some of these orientations."""
+
+    def jumped(self, parent: Draft, other: Draft, axes: Indices) -> Draft: ...
+
+    def resized(self, parent: Draft, count: int) -> Draft: ...
+
+
+def _quantiles(count: int, dimensions: int, rng: Generator) -> Reals:
+    """Radii up to 1 at which equal shares of a random taper lie: a density taper."""
+    radii = np.linspace(0, 1, 200)
+    pedestal, power = rng.uniform(0.02, 0.7), rng.uniform(1, 3)
+    density = (pedestal + (1 - pedestal) * (1 - radii**2) ** power) * radii ** (dimensions - 1)
+    shares = np.cumsum(density) - density[0]
+    return np.interp(np.linspace(0, 1, count), shares / shares[-1], radii)
+
+
+def _some(axes: Indices, count: int, rng: Generator) -> Indices:
+    """Two orientations by turns, or any at random."""
+    return np.resize(rng.choice(axes, 2), count) if rng.random() < 0.5 else rng.choice(axes, count)
+
+
+@dataclass(frozen=True)
+class Line:
+    spec: Spec
+    length: float
+    rng: Generator
+
+    def gap(self, count: int) -> float:
+        spacing = self.spec.min_spacing
+        widest = min(self.length / max(count - 1, 1), max(moves.WIDEST, spacing + 1))
+        return float(min(self.rng.uniform(spacing, 1.1 * max(widest, spacing)), widest))
+
+    def draft(self, at: Reals, axes: Indices) -> Draft:
+        """Where only magnitudes are asked for, there are many equal optima: phases are random."""
+        taper = None
+        if self.spec.reference:
+            bend = self.rng.normal(0, 3, 3) @ np.linspace(-1, 1, len(at)) ** np.c_[1:4]
+            taper = np.exp(1j * (bend + self.rng.random() * self.rng.normal(0, 2, len(at))))
+        return Draft.of(at - (at[0] + at[-1]) / 2, axes, taper)
+
+    def fresh(self, count: int, axes: Indices) -> Draft:
+        rng, kind = self.rng, self.rng.random()
+        at = np.arange(count) * self.gap(count)
+        if kind < (0.8 if self.spec.redesign == "uniform" else 0.25):
+            radii = _quantiles(100, 1, rng)
+            shape = np.interp(np.linspace(0, 198, count), range(199), np.r_[-radii[:0:-1], radii])
+            span = min(self.length, at[-1] * rng.uniform(1, 2))
+            at = np.sort(shape * span / 2 + rng.normal(0, 0.15 * rng.random(), count))
+        elif kind < 0.6:
+            room = moves.Room(self.spec.min_spacing, self.length, axes)
+            at = moves.scattered(1, count, room, rng).positions[0]
+        return self.draft(at, _some(axes, count, rng))
+
+    def jumped(self, parent: Draft, other: Draft, axes: Indices) -> Draft:
+        room = moves.Room(self.spec.min_spacing, self.length, axes)
+        at = np.array([parent.point[Y], other.point[Y]]) + self.length / 2
+        pair = moves.Batch(at, np.array([parent.axes, other.axes]))
+        new = moves.settled(moves.any_jump(pair, room, self.rng), room)
+        same = np.array_equal(new.axes[0], parent.axes)
+        return Draft.of(
+            new.positions[0] - self.length / 2, new.axes[0], parent.taper if same else None
+        )
+
+    def resized(self, parent: Draft, count: int) -> Draft:
+        index = np.linspace(0, len(parent.axes) - 1, count)
+        at = np.interp(index, range(len(parent.axes)), parent.point[Y])
+        stretch = (count / len(parent.axes)) ** self.rng.random()
+        at *= min(stretch, self.length / max(np.ptp(at), 1e-9))
+        nearest = np.rint(index).astype(int)
+        return Draft.of(at - (at[0] + at[-1]) / 2, parent.axes[nearest], parent.taper[nearest])
+
+
+@dataclass(frozen=True)
+class Panel:
+    spec: Spec
+    rng: Generator
+
+    def _reach(self, count: int) -> Reals:
+        """Half-extents that `count` elements can fill without leaving it mostly empty."""
+        widest = count * (self.spec.min_spacing + 1) ** 2 / area(self.spec)
+        return half_extents(self.spec) * min(1, np.sqrt(widest))
+
+    def regular(self, count: int) -> Reals:
+        """The middle of a lattice that keeps the spacing, if any holds so many."""
+        spec, rng, half = self.spec, self.rng, half_extents(self.spec)
+        staggered = rng.random() < 0.5
+        shape = np.array([1, 0.75**0.5 if staggered else 1])
+        shape *= np.exp(rng.normal(0, 0.12, 2)) if rng.random() < 0.3 else 1
+        near = min(shape[0], np.hypot(shape[0] / 2 * staggered, shape[1]), 2 * shape[1])
+        least = spec.min_spacing / near
+        filling = np.sqrt(np.prod(2 * self._reach(count) + spec.min_spacing) / count / shape.prod())
+        pitch = rng.uniform(max(least, 0.5 * filling), 1.1 * max(least, filling))
+        while len(places := lattice(spec, pitch * shape, staggered)) < count and pitch > least:
+            pitch = max(0.98 * pitch, least)
+        places = (places if len(places) >= count else tightest_lattice(spec)) - half
+        norm = np.linalg.norm(places / half, rng.choice([2, 4, 8]), axis=1)
+        return places[np.resize(np.argsort(norm.round(9), kind="stable"), count)]
+
+    def fresh(self, count: int, axes: Indices) -> Draft:
+        rng = self.rng
+        if rng.random() < (0.15 if self.spec.redesign == "uniform" else 0.5):
+            places = self.regular(count)
+        else:  # a sunflower's spiral, denser in the middle
+            turns = GOLDEN_ANGLE * np.arange(count) + rng.uniform(0, 2 * np.pi)
+            reach = self._reach(count) * rng.uniform(
+                0.8, 1.05 if self.spec.outline == "ellipse" else 1.2
+            )
+            radii = _quantiles(2 * count + 1, 2, rng)[1::2, None]
+            places = radii * np.column_stack([np.cos(turns), np.sin(turns)]) * reach
+        return Draft.of(places + rng.normal(0, 0.03, places.shape), _some(axes, count, rng))
+
+    def jumped(self, parent: Draft, other: Draft, axes: Indices) -> Draft:
+        rng, count, kind = self.rng, len(parent.axes), self.rng.random()
+        few = 1 + int(rng.integers(1 + count // 40))
+        if kind < 0.5 and count > few:
+            return self.resized(self.resized(parent, count - few), count)
+        places, own = parent.point[[X, Y]].T.copy(), parent.axes.copy()
+        near = np.argsort(np.hypot(*(places - rng.choice(places)).T))[: 4 + count // 6]
+        if len(axes) > 1 and kind < 0.75:
+            own[near[:few]] = rng.choice(axes)
+        elif kind < 0.8:
+            places[near] += rng.normal(0, 0.35, places[near].shape)
+        else:
+            places += rng.normal(0, rng.uniform(0.05, 0.25), places.shape)
+        return Draft.of(places, own, parent.taper)
+
+    def resized(self, parent: Draft, count: int) -> Draft:
+        """Weak elements are likelier to go, and new ones go into holes."""
+        rng, places = self.rng, parent.point[[X, Y]].T
+        rank = abs(parent.taper) * rng.random(len(places))
+        stay = np.argsort(-rank)[:count]
+        places, new = places[stay], rng.choice(stay, count - len(stay))
+        for _ in new:
+            turns = rng.uniform(0, 2 * np.pi, HOLES)
+            spots = np.sqrt(rng.random((HOLES, 1))) * np.c_[np.cos(turns), np.sin(turns)]
+            spots *= self._reach(count)
+            clear = np.linalg.norm(spots[:, None] - places, axis=2).min(axis=1)
+            places = np.r_[places, spots[None, np.minimum(clear, self.spec.min_spacing).argmax()]]
+        taper = np.r_[parent.taper[stay], np.full(len(new), parent.taper.mean() / 2)]
+        return Draft.of(places, parent.axes[np.r_[stay, new]], taper)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Equal spacing of one orientation: the fair baseline for a sparse array."""
+
+    free: Line | Panel
+
+    def fresh(self, count: int, axes: Indices) -> Draft:
+        own = np.full(count, self.free.rng.choice(axes))
+        if isinstance(self.free, Panel):
+            return Draft.of(self.free.regular(count), own)
+        return self.free.draft(np.arange(count) * self.free.gap(count), own)
+
+    def jumped(self, parent: Draft, other: Draft, axes: Indices) -> Draft:
+        """Stretched along either axis, as far as that keeps the limits."""
+        rng, point = self.free.rng, parent.point.copy()
+        point[[X, Y]] *= np.exp(rng.normal(0, 10 ** rng.uniform(-3, -1.3), (2, 1)))
+        if keeps(self.free.spec, point):
+            return Draft(point, parent.axes)
+        return self.fresh(len(parent.axes), axes)
+
+    def resized(self, parent: Draft, count: int) -> Draft:
+        return self.fresh(count, parent.axes[:1])

@@ -1,0 +1,16 @@
+"""A short dipole along x, y or z. Its broadside field is the model's unit."""
+
+from dataclasses import dataclass
+
+from ..._types import Complexes
+from ..directions import Directions
+
+
+@dataclass(frozen=True)
+class Dipole:
+    orientations = "xyz"
+    polarised = True
+    detail = 0.0
+
+    def field(self, toward: Directions, sums: Complexes) -> Complexes:
+        return sums

@@ -1,0 +1,16 @@
+"""An element that receives alike from every direction, in any polarisation."""
+
+from dataclasses import dataclass
+
+from ..._types import Complexes
+from ..directions import Directions
+
+
+@dataclass(frozen=True)
+class Isotropic:
+    orientations = "x"
+    polarised = False
+    detail = 0.0
+
+    def field(self, toward: Directions, sums: Complexes) -> Complexes:
+        return sums[:1]

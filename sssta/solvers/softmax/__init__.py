@@ -1,0 +1,45 @@
+"""Descent on the highest of many powers of sums of exponentials, over their nodes and weights.
+
+N nodes at r_n, with weights w_n, fall into A groups. At a wave k, group a sums to
+
+    J_a(k) = sum over its nodes of w_n exp(-j 2 pi k.r_n),
+
+and a row's power P is a Hermitian form in J at one wave. Each of S states has upper and lower rows.
+With the sharpness p, the objective is
+
+    (1 / p) log sum over states of (sum of P^p over its upper rows)(sum of P^-p over its lower),
+
+which tends to the log of the worst ratio. With p = 0 it is log(sum of upper P / gain^2 - 1): a
+squared error. The gain is the sum of sqrt(P) over the last rows. Penalties that stiffen with p keep
+the nodes apart and within an outline, and |w| / gain within a bound.
+
+`kernel` and `descent` load Numba, so they are imported on first use.
+"""
+
+from typing import NamedTuple
+
+from ..._types import Indices, Reals
+
+X, Y, REAL, IMAGINARY = range(4)  # the rows of a point, which has a column for each node
+SQUARES = 0  # the sharpness that stands for the squared error
+
+
+class Problem(NamedTuple):
+    """The waves are every sum of one of `down` and one of `across`, and then `others`."""
+
+    down: Reals  # (2, I)
+    across: Reals  # (2, J)
+    others: Reals  # (2, at least 1)
+    wave: Indices  # (R,): of each row
+    form: Reals  # (R, A * A): Re Q - Im Q, for P = J^H Q J
+    edges: Indices  # (2 S + 2,): where upper and lower rows begin by turns, then the gain's, and R
+    bound: float  # on |w|^2 / gain^2
+
+
+class Room(NamedTuple):
+    """Centred on zero. With no width, the nodes lie along y, and keep their order."""
+
+    spacing: float
+    half_width: float
+    half_length: float
+    ellipse: bool

@@ -1,0 +1,103 @@
+"""Pack sampled powers into the fewest waves and rows that the compiled kernel needs."""
+
+import numpy as np
+
+from .._types import Complexes, Indices, Reals
+from ..solvers.softmax import Problem
+from .samples import Powers, Ratio
+
+ON_GRID = 1e-7  # of a step
+DEAF = 1e-24  # a beam's power that stands for none
+
+
+def own_rows(ratios: list[Ratio], axes: Indices, *, merge: bool) -> list[Ratio]:
+    """For arrays of these orientations alone.
+
+    With one, the states whose beams have one wave differ by known factors, and can `merge`.
+    """
+
+    def cut(each: Powers) -> Powers:
+        return Powers(each.waves, each.forms[:, axes][:, :, axes])
+
+    ratios = [Ratio(cut(upper), cut(lower)) for upper, lower in ratios]
+    if len(axes) > 1 or not merge:
+        return ratios
+    uppers: dict[bytes, list[Powers]] = {}
+    for upper, (wave, form) in ratios:
+        scaled = Powers(upper.waves, upper.forms / max(form.real.item(), DEAF))
+        uppers.setdefault((wave.round(10) + 0.0).tobytes(), []).append(scaled)
+    one = np.ones((1, 1, 1), dtype=complex)
+    return [
+        Ratio(_highest(_joined(parts)), Powers(np.frombuffer(wave)[None], one))
+        for wave, parts in uppers.items()
+    ]
+
+
+def symmetric(ratios: list[Ratio]) -> bool:
+    """Whether the mask is the same on both sides of the beam. Real weights are then the best."""
+    (upper, lower), *others = ratios
+    if others or upper.forms.shape[1] > 1 or len(lower.waves) != 1 or lower.waves.any():
+        return False
+    a, b = (np.argsort(sign * upper.waves.round(8) @ [1, 1j]) for sign in (1, -1))
+    same_waves = np.allclose(upper.waves[a], -upper.waves[b], atol=1e-7)
+    return same_waves and np.allclose(upper.forms[a], upper.forms[b], atol=1e-6)
+
+
+def folded(each: Powers, *, prune: bool) -> Powers:
+    """For real weights, whose array factor at -k is the conjugate of that at k."""
+    u, v = each.waves.round(10).T
+    flip = (v < 0) | ((v == 0) & (u < 0))
+    waves = np.where(flip[:, None], -each.waves, each.waves)
+    result = Powers(waves, np.where(flip[:, None, None], each.forms.conj(), each.forms))
+    return _highest(result) if prune and each.forms.shape[1] == 1 else result
+
+
+def _joined(parts: list[Powers]) -> Powers:
+    return Powers(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _distinct(waves: Reals) -> tuple[Indices, Indices]:
+    """The first of each different wave, and which of those each one is."""
+    return np.unique(waves.round(10) @ [1, 1j], return_index=True, return_inverse=True)[1:]
+
+
+def _highest(each: Powers) -> Powers:
+    """Of one orientation's powers at one wave, only the highest can bind."""
+    first, which = _distinct(each.waves)
+    highest = np.zeros(len(first))
+    np.maximum.at(highest, which, each.forms.real.ravel())
+    return Powers(each.waves[first], highest[:, None, None] + 0j)
+
+
+def packed(ratios: list[Ratio], gain: Powers, steps: Reals, bound: float) -> Problem:
+    parts = [*(part for ratio in ratios for part in ratio), gain]
+    waves, forms = _joined(parts)
+    index = np.rint(waves / steps)
+    on_grid = (abs(waves / steps - index) < ON_GRID).all(axis=1)
+    low = index[on_grid].min(axis=0, initial=0)
+    i, j = (index - low).astype(int).T
+    height, width = i[on_grid].max(initial=0) + 1, j[on_grid].max(initial=0) + 1
+    if height == 1:  # a line's waves, as coarse ones plus fine ones
+        columns = int(np.sqrt(width)) + 1
+        down = np.outer([0, 1], low[1] + np.arange(0, width, columns))
+        across = np.outer([0, 1], np.arange(columns))
+    else:
+        columns = width
+        down = np.outer([1, 0], low[0] + np.arange(height))
+        across = np.outer([0, 1], low[1] + np.arange(width))
+    first, which = _distinct(waves[~on_grid])
+    wave = i * columns + j
+    wave[~on_grid] = down.shape[1] * columns + which
+    return Problem(
+        down=down * steps[:, None],
+        across=across * steps[:, None],
+        others=np.ascontiguousarray(np.r_[waves[~on_grid][first], [[0, 0]]].T),
+        wave=wave.astype(np.uint32),
+        form=_real(forms),
+        edges=np.cumsum([0, *(len(part.waves) for part in parts)]),
+        bound=bound,
+    )
+
+
+def _real(forms: Complexes) -> Reals:
+    return np.ascontiguousarray((forms.real - forms.imag).reshape(len(forms), -1))
