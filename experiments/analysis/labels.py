@@ -1,10 +1,12 @@
 """Short names for designs, scenarios and methods, the same wherever they are shown."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from pathlib import PurePosixPath
 
+from sssta.measures.catalogue import CAUTIONS
 from sssta.methods import TABLE, settings_of
 from sssta.provenance import engine_digest
 from sssta.spec import DEFAULTS, SCENARIO
@@ -25,6 +27,7 @@ _SYMBOLS = {
     "imdsm_rule=": "rule=",
 }
 MISSING = "-"
+NOTABLE_DB = 1.0  # a smaller loss, or peak above the beam, is not worth words
 _IN_ENTRANT = ("imdsm_rule", "solver")
 
 
@@ -96,6 +99,19 @@ def number(value: float | None, form: str) -> str:
         if value is None or value != value
         else format(value, "z" + form if "f" in form else form)
     )
+
+
+def soundness(row: Row) -> list[str]:
+    """Sentences that stand beside any array we name: its directivity, and each caution."""
+    gain = row.get("directivity_dbi", math.nan)
+    first = f"Its directivity is {gain:z.1f} dBi" if gain == gain else "Its directivity is unknown"
+    if (lost := row.get("polarisation_loss_db", 0)) >= NOTABLE_DB:
+        first += f", after {lost:.1f} dB lost to polarisation"
+    cautions = [word for word in row.get("cautions", "").split(";") if word]
+    said = [f"{first}{'' if cautions else ', and it has no caution'}."]
+    if (peak := row.get("peak_3d_db", 0)) >= NOTABLE_DB:
+        said[0] += f" Its highest response, in any direction, is {peak:.1f} dB above the beam."
+    return said + [f"Caution ({word}): {CAUTIONS[word]}." for word in cautions]
 
 
 def tally(rows: Sequence[Row]) -> str:

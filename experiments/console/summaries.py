@@ -13,7 +13,7 @@ from ..analysis.published import published
 from ..analysis.scoreboard import CRITERIA, Scoreboard
 from ..settings.limits import Limit
 from ..study.store import Row
-from .terminal import print_table
+from .terminal import fits, print_table, table_lines
 
 _FORMS = {"dipoles": "g", "error": ".3f", "seconds": ".3f"}
 _OURS = [
@@ -134,17 +134,27 @@ def figures_line(row: Row, more: Sequence[str] = ()) -> str:
 
 
 def print_dipoles(dipoles: Sequence[Sequence[Any]], frequency: float | None) -> None:
-    """From rows of dipoles.csv. With a frequency in hertz, positions are in millimetres too."""
-    header = ["dipole", "position", "orientation", "amplitude_db", "phase_deg"]
-    lines = [
-        [str(n), number(at, ".4f"), axis, number(db, ".2f"), number(phase, ".2f")]
-        for n, (at, axis, _, _, db, phase, _) in enumerate(dipoles, 1)
-    ]
+    """The table to build from, for rows of dipoles.csv. `sssta.load_array` reads it back.
+
+    With a frequency in hertz, positions are in millimetres too, or in those alone where the
+    terminal is too narrow for both.
+    """
+    along, axes, _, _, levels, phases, across = zip(*dipoles, strict=True)
+    places = {"position": along} | ({"position_x": across} if any(across) else {})
+    wavelength = 1000 * LIGHT_SPEED / frequency if frequency else 0
+    decimals = max(2, 4 - math.floor(math.log10(wavelength or 1)))
+    columns = {"dipole": [str(n + 1) for n in range(len(dipoles))]}
+    for name, values in places.items():
+        columns[name] = [number(at, ".4f") for at in values]
+        if frequency:
+            columns[f"{name}_mm"] = [number(at * wavelength, f".{decimals}f") for at in values]
+    columns["orientation"] = list(axes)
+    columns["amplitude_db"] = [number(level - max(levels), ".2f") for level in levels]
+    columns["phase_deg"] = [number(phase, ".2f") for phase in phases]
     if frequency:
-        wavelength = 1000 * LIGHT_SPEED / frequency
-        decimals = max(2, 4 - math.floor(math.log10(wavelength)))
-        print(f"At {frequency / 1e6:g} MHz a wavelength is {wavelength:.{decimals}f} mm.")
-        header.insert(2, "position_mm")
-        for line, dipole in zip(lines, dipoles, strict=True):
-            line.insert(2, number(dipole[0] * wavelength, f".{decimals}f"))
-    print_table(header, lines)
+        print(f"At {frequency / 1e6:.9g} MHz a wavelength is {wavelength:.{decimals}f} mm.")
+    lines = table_lines(list(columns), zip(*columns.values(), strict=True))
+    if frequency and not fits(lines):
+        columns = {name: cells for name, cells in columns.items() if name not in places}
+        lines = table_lines(list(columns), zip(*columns.values(), strict=True))
+    print("\n".join(lines))

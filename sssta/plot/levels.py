@@ -1,0 +1,115 @@
+"""What a picture of a pattern shows, as numbers in dB. Nothing here draws."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Flags, Reals
+from ..measures.lobes import even_angles
+from ..measures.pattern import Pattern
+from ..measures.scorer import held_zone
+from ..physics.directions import Directions, on_cones, over_disc, sind
+from ..physics.model import decibels
+from ..target.coverage import NOMINAL, ON_EDGE, State
+from ..target.limits import limits_at
+
+AIM_SPACING = 2.5  # degrees between the beam positions of a line's worst case
+PIXELS = 181, 1201  # along a map's side, at least and at most
+PER_LOBE = 5  # pixels
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The beam's own cut or, on a panel, the great circle `across` it through the beam."""
+
+    pattern: Pattern
+    across: bool = False
+
+    @cached_property
+    def angles(self) -> Reals:
+        """From broadside; or, across the cut, from the beam."""
+        return even_angles(self.pattern.length) if self.across else self.pattern.angles
+
+    @cached_property
+    def toward(self) -> Directions:
+        if self.across:
+            return self.pattern.target.coverage.turned(self.angles, 0 * self.angles)
+        return self.pattern.toward
+
+    @cached_property
+    def limits(self) -> tuple[Reals, Reals]:
+        """A mask file's least and greatest levels."""
+        return limits_at(self.pattern.target.limits, self.angles)
+
+    @cached_property
+    def offset(self) -> float:
+        """The gain that leaves as much room to a mask file's upper limit as to its lower."""
+        level, (low, high) = decibels(self.pattern.level(self.toward, copolar=True)), self.limits
+        under, over = float(np.max(low - level)), float(np.max(level - high))
+        return (under - over) / 2 if math.isfinite(under + over) else 0.0
+
+    def level(self, copolar: bool = True) -> Reals:
+        return decibels(self.pattern.level(self.toward, copolar=copolar)) + self.offset
+
+    def masked(self, state: State = NOMINAL) -> Flags:
+        coverage, (u, v, _) = self.pattern.target.coverage, self.toward
+        aim = coverage.aim(state)
+        if coverage.planar:
+            return coverage.in_mask(u, v, aim)
+        nearest, visible = coverage.into_spans(v, coverage.steer(state, aim))
+        return visible & (abs(nearest - v) <= ON_EDGE)
+
+    def worst(self) -> Reals:
+        """At each angle, the highest level that the mask covers there; NaN where it covers none.
+
+        That is over the scan and the band, in the polarisations that `sidelobes` names, and for
+        `sphere` round a line's cone or behind a panel.
+        """
+        coverage, zone = self.pattern.target.coverage, held_zone(self.pattern.target.spec)
+        u, v, n = (part[None] for part in self.toward)
+        toward = Directions(u, v, n)
+        if zone.sphere and coverage.planar:
+            toward = Directions(*np.broadcast_arrays(u, v, np.r_[n, -n]))
+        elif zone.sphere:
+            toward = on_cones(v, np.arange(-180.0, 180, 10)[:, None])
+        states = coverage.states(15, 3, 16) if coverage.planar else self._line_states()
+        worst = np.full(len(self.angles), np.nan)
+        for state in states:
+            level = self.pattern.level(toward, state, copolar=zone.copolar, rough=True).max(axis=0)
+            worst = np.fmax(worst, np.where(self.masked(state), level, np.nan))
+        return decibels(worst) + self.offset
+
+    def _line_states(self) -> list[State]:
+        coverage = self.pattern.target.coverage
+        return coverage.states(AIM_SPACING * (3 if coverage.band else 1), 3)
+
+
+class Map(NamedTuple):
+    """`levels[i, j]` belongs to `up[i]` and `right[j]`, and is NaN where no direction does."""
+
+    right: Reals
+    up: Reals
+    levels: Reals
+
+
+def _pixels(size: float) -> int:
+    return int(np.clip(2 * PER_LOBE * size, *PIXELS)) | 1
+
+
+def round_line(pattern: Pattern, copolar: bool) -> Map:
+    """The angle of each cone about the line, against the turn round it from the y-z plane."""
+    angles = np.linspace(-90, 90, 2 * _pixels(pattern.length) - 1)
+    turns = np.linspace(-180, 180, 121)
+    toward = on_cones(sind(angles)[None], turns[:, None])
+    return Map(angles, turns, decibels(pattern.level(toward, copolar=copolar, rough=True)))
+
+
+def over_panel(pattern: Pattern, copolar: bool) -> Map:
+    """u against v: in front if `copolar`, or else the higher of front and back."""
+    u = v = np.linspace(-1, 1, _pixels(2 * pattern.antenna.extents.max()))
+    sides = [over_disc(u[:, None], v[None], behind) for behind in {False, not copolar}]
+    level = np.max([pattern.level(side, copolar=copolar, rough=True) for side in sides], axis=0)
+    return Map(u, v, np.where(np.hypot(u[:, None], v) <= 1, decibels(level), np.nan).T)
