@@ -69,7 +69,7 @@ def main(arguments: list[str]) -> int:
             file.write(text)
         missing, more = announce(sweep, designs, store, folder), _still_to_tune(tuning)
         later = later_rounds(sweep, tuning, store) if tuning else ()
-        with closing(Link(folder, sweep.run["tracking.uri"], note)) as link:
+        with closing(Link(store, sweep.run["tracking.uri"], note)) as link:
             try:
                 with closing(Runner(sweep.run, note)) as runner:
                     failures = compute(missing, later, more, runner, store, link) if missing else 0
@@ -119,20 +119,20 @@ def _conclude(sweep: Sweep, store: Store, link: Link) -> bool:
     print(f"Tables  {store.folder / 'results.csv'}, {store.folder / 'dipoles.csv'}")
     print(f"Report  {report}\nChoose  {command('choose')} {place}")
     with meter("Waiting for MLflow (Ctrl-C is safe):", total, total) as progress:
-        tracked = link.finish(lambda logged: progress.show(logged, logged))
+        trouble = link.finish(lambda logged: progress.show(logged, logged))
     uri = sweep.run["tracking.uri"]
-    if not tracked:
+    if trouble:
         where = without_password(uri or str(store.folder.parent / "mlflow.db"))
         note(
-            f"error: MLflow at {where} is not up to date ({link.error or 'its writer stopped'}).\n"
-            "Every design is stored. Run the same command again to catch up."
+            f"error: MLflow at {where} is not up to date ({trouble.cause}).\n"
+            f"Every design is stored. {trouble.advice}"
         )
     elif uri and uri.startswith("http"):
         print(f"MLflow  {runs_link(without_password(uri), link.experiment_id)}")
     else:
         place += f" {shlex.quote('tracking.uri=' + without_password(uri))}" if uri else ""
         print(f"MLflow  {command('ui')} {place}")
-    return tracked
+    return not trouble
 
 
 def _place(run: dict[str, Any]) -> str:

@@ -11,20 +11,23 @@ import subprocess
 import sys
 import tempfile
 import time
-from typing import IO
+from typing import IO, Any
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
 from sssta import InputError
 from sssta.kinds import Number
 
+from ..console.terminal import note
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.options import PLACE, TRACKING, address, out_folder, without_password
 from ..settings.values import Option
 from ..study.folder import open_study, study_names
 from ..study.store import FILE
-from ..system.faults import Fault, one_line
-from ..tracking import database
+from ..system.faults import Fault
+from ..tracking import database, schema
+from ..tracking.advice import hidden, trouble
+from ..tracking.client import Client
 
 HOST, USUAL_PORT = "127.0.0.1", 5000
 STARTING = 120.0  # seconds
@@ -44,8 +47,9 @@ def main(arguments: list[str]) -> int:
     if not settings["name"] and (names := study_names(out)):
         settings["name"] = max(names, key=lambda name: (out / name / FILE).stat().st_mtime)
     name = open_study(settings).folder.name
+    os.environ.update(database.OFFLINE | database.IMPATIENT)
     if uri and uri.startswith("http"):
-        print(_served_link(uri, name))
+        print(database.runs_link(without_password(uri), _experiment(uri, name)))
         return 0
     if not uri and not (out / database.FILE).exists():
         raise InputError(
@@ -53,9 +57,15 @@ def main(arguments: list[str]) -> int:
             "or run the sweep again to rebuild it."
         )
     port = _free_port(settings["port"])
-    options = {"backend-store-uri": uri or database.located(out), "host": HOST, "port": port}
-    options |= {"workers": 1, "artifacts-destination": database.artifact_uri(out / "Default")}
+    options = {"host": HOST, "port": port, "workers": 1}
+    options |= {"artifacts-destination": database.artifact_uri(out / "Default")}
     with tempfile.TemporaryFile("w+") as log, database.mlflow_environment() as environment:
+        if uri:
+            _experiment(uri, name)  # the server's own failure would name no remedy
+        else:
+            schema.prepare(out, _tell)
+        # Unlike a command line, the environment is hidden from other users, and so is a password.
+        environment["MLFLOW_BACKEND_STORE_URI"] = uri or database.located(out)
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", "mlflow", "server"]
             + [f"--{key}={value}" for key, value in options.items()],
@@ -68,9 +78,16 @@ def main(arguments: list[str]) -> int:
             print(f"{link}\nCtrl-C stops the server.")
             server.wait()
             raise _stopped(log)
+        except Fault as fault:
+            raise Fault(hidden(str(fault), uri)) from None
         finally:
             server.terminate()
             server.wait()
+
+
+def _tell(**news: Any) -> None:
+    if "note" in news:
+        note(news["note"])
 
 
 def _free_port(wanted: int | None) -> int:
@@ -105,19 +122,17 @@ def _await_link(server: subprocess.Popen[bytes], log: IO[str], base: str, name: 
     return database.runs_link(base, experiment["experiment_id"])
 
 
-def _served_link(uri: str, name: str) -> str:
-    """Through MLflow's client, which knows the user's ways to log in."""
-    os.environ.update(database.OFFLINE | database.IMPATIENT)
-    from mlflow import MlflowClient
-
+def _experiment(uri: str, name: str) -> str:
+    """Its id, through MLflow's client, which knows the user's ways to log in."""
     try:
-        experiment = MlflowClient(uri).get_experiment_by_name(name)
+        experiment = Client(uri, lambda **_: None).experiment(name)
     except Exception as error:
-        text = f"MLflow at {uri} does not answer. {one_line(error)}"
-        raise Fault(text.replace(uri, without_password(uri))) from None
-    if experiment is None or experiment.lifecycle_stage != "active":
+        cause, remedy = trouble(error, uri)
+        where = without_password(uri)
+        raise Fault(f"MLflow at {where} does not answer ({cause}). {remedy}".strip()) from None
+    if experiment is None or experiment.deleted:
         raise _absent(name)
-    return database.runs_link(without_password(uri), experiment.experiment_id)
+    return experiment.id
 
 
 def _absent(name: str) -> Fault:

@@ -7,7 +7,7 @@ A reader therefore holds up the writer, and so reads a page at a time.
 import json
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -160,16 +160,21 @@ class Store:
     def count(self) -> int:
         return self.db.execute("SELECT count(result) FROM designs").fetchone()[0]
 
-    def records(self, *, after: int | None = None) -> Iterator[Record]:
-        """Every design with a result, in grid order; or those `after` a number, as they came."""
+    def records(self, *, after: int | None = None, ids: Sequence[str] = ()) -> Iterator[Record]:
+        """Every design with a result, or those of a few `ids`, in grid order.
+
+        Or those `after` a number, as they came.
+        """
+        among = f"AND id IN ({', '.join('?' * len(ids))})" if ids else ""
         files = dict(self.db.execute("SELECT digest, file FROM patterns"))
         order = "place" if after is None else "result, place"
         cursor = (0,) if after is None else (after, 2**62)
         while page := self.db.execute(
             "SELECT result, place, id, settings, status, message, engine, finished, figures, "
             "versions, dipoles FROM designs CROSS JOIN results ON number = result "
-            f"WHERE ({order}) > ({', '.join('?' * len(cursor))}) ORDER BY {order} LIMIT {_PAGE}",
-            cursor,
+            f"WHERE ({order}) > ({', '.join('?' * len(cursor))}) {among} "
+            f"ORDER BY {order} LIMIT {_PAGE}",
+            (*cursor, *ids),
         ).fetchall():
             cursor = page[-1][2 - len(cursor) : 2]
             for number, _, id, settings, status, message, engine, finished, *parts in page:

@@ -12,28 +12,12 @@ from sssta.physics.model import decibels
 from ..analysis.labels import short_name
 from ..settings.arguments import spelled
 from ..study.csv_views import FIGURES, SETTINGS
-from ..study.store import Record, array_of
+from ..study.store import Record, Store, array_of
+from .database import VIEW
 
 ANGLES = np.arange(-90.0, 91.0)
 FLOOR_DB = -60.0  # a null would otherwise squash the chart
-_RUN_STATUS = {"ok": "FINISHED", "no_solution": "FINISHED", "failed": "FAILED", "timeout": "KILLED"}
-
-
-class Known(NamedTuple):
-    """Enough of a run to tell whether it is whole and current. The last three are tags."""
-
-    run_id: str
-    artifacts: str
-    run_status: str
-    deleted: bool
-    design_id: str | None
-    status: str | None
-    finished: str | None  # which result of the design the run shows
-
-    @classmethod
-    def whole(cls, run_id: str, artifacts: str, record: Record) -> "Known":
-        id, status = record.row["id"], record.row["status"]
-        return cls(run_id, artifacts, _RUN_STATUS[status], False, id, status, str(record.finished))
+PATTERN = "beam_pattern_db"
 
 
 class Content(NamedTuple):
@@ -43,7 +27,7 @@ class Content(NamedTuple):
     metrics: list[tuple[str, float, int]]  # key, value and step, in order of step for each key
 
 
-def content_of(record: Record, spec: Spec) -> Content:
+def content_of(record: Record) -> Content:
     row = record.row
     tags = {key: row[key] for key in ("status", "message", "engine")} | {
         "mlflow.runName": short_name(row)[:250],
@@ -57,8 +41,16 @@ def content_of(record: Record, spec: Spec) -> Content:
         times=(record.finished - int(1000 * row.get("seconds", 0)), record.finished),
         params={key: spelled(row[key]) for key in SETTINGS},
         tags=tags,
-        metrics=[(key, float(row[key]), 0) for key in numeric] + _pattern(record, spec),
+        metrics=[(key, float(row[key]), 0) for key in numeric],
     )
+
+
+def experiment_tags(store: Store) -> dict[str, str]:
+    """Each is set only where the experiment lacks it."""
+    return {
+        "mlflow.experimentKind": "custom_model_development",
+        f"mlflow.sharedViewState.{VIEW}": view(),
+    }
 
 
 def view() -> str:
@@ -68,12 +60,8 @@ def view() -> str:
     return json.dumps({"selectedColumns": chosen})
 
 
-def _pattern(record: Record, spec: Spec) -> list[tuple[str, float, int]]:
+def pattern(record: Record, spec: Spec) -> list[tuple[str, float, int]]:
     """With the angle for its step, so that the UI overlays the patterns of several runs."""
-    if not record.dipoles:
-        return []
     response = pattern_of(spec, array_of(record)).in_cut(ANGLES)
     levels = np.maximum(decibels(response), FLOOR_DB).tolist()
-    return [
-        ("beam_pattern_db", level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)
-    ]
+    return [(PATTERN, level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)]

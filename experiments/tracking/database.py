@@ -2,14 +2,13 @@
 
 import os
 import sqlite3
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
-
-from filelock import FileLock
 
 from ..study.folder import study_names
 
@@ -26,12 +25,12 @@ IMPATIENT = {
 SERVER = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # processes that we have no use for
 FILE = "mlflow.db"
 VIEW = "designs"  # see content.view
-LOCK_WAIT = 120  # seconds; creating the database takes two on an idle machine
+LOCK_WAIT = 120  # seconds; creating the database takes a few on an idle machine
 
 
 @contextmanager
 def mlflow_environment() -> Iterator[dict[str, str]]:
-    """For a process that opens a database.
+    """For a process that opens a database, be it this one or a child.
 
     MLflow hands its own folder to ConfigParser, which refuses a % in it. Where it is installed
     under such a path, the process imports it through a link.
@@ -42,6 +41,7 @@ def mlflow_environment() -> Iterator[dict[str, str]]:
         return
     with tempfile.TemporaryDirectory(dir="/tmp" if "%" in tempfile.gettempdir() else None) as links:
         Path(links, "mlflow").symlink_to(Path(found.origin).parent)
+        sys.path.insert(0, links)
         path = os.pathsep.join(filter(None, [links, os.environ.get("PYTHONPATH")]))
         yield os.environ | OFFLINE | {"PYTHONPATH": path}
 
@@ -58,20 +58,6 @@ def runs_link(server: str, experiment_id: str) -> str:
     """The runs table. The UI's own front page is an empty one about generative AI."""
     query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
     return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?{query}"
-
-
-def create(out: Path) -> None:
-    """Under another name and a lock: an interruption or a rival leaves the migrations half done."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-
-    with FileLock(out / f".{FILE}.lock", timeout=LOCK_WAIT):
-        if (out / FILE).exists() and (out / FILE).stat().st_size:
-            return
-        for leftover in (*out.glob(f".{FILE}.new*"), *out.glob(f"{FILE}-*")):
-            leftover.unlink()
-        draft = out / f".{FILE}.new"
-        SqlAlchemyStore(sqlite_uri(draft), artifact_uri(out / "Default")).engine.dispose()
-        draft.replace(out / FILE)
 
 
 def located(out: Path) -> str:

@@ -1,156 +1,162 @@
 """Bring one MLflow experiment in line with a store: exactly one run for each design.
 
-Nothing is remembered between starts. The runs' own tags tell what is there, and every step can be
-repeated, so an interruption anywhere is mended the next time.
+The runs' own tags tell what is there, and every step can be repeated, so an interruption anywhere
+is mended the next time. Another study's run is never changed.
 """
 
-import tempfile
-import uuid
+import io
+import zlib
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from mlflow import MlflowClient
-from mlflow.entities import Metric, Param, Run, RunTag, ViewType
-from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+from sssta.spec import SCENARIO
 
 from ..study.csv_views import write_dipoles
 from ..study.store import Record, Store
 from . import database
 from .bulk import Bulk
-from .content import Content, Known, content_of, view
+from .client import Client, Entry, Experiment, Known
+from .content import content_of, experiment_tags, pattern
+from .owner import Owner
 
-_PAGE = 200  # runs; a page must arrive well within the driver's patience
-
-
-def _known(run: Run) -> Known:
-    info, tags = run.info, map(run.data.tags.get, ("design_id", "status", "finished"))
-    return Known(
-        info.run_id, info.artifact_uri, info.status, info.lifecycle_stage == "deleted", *tags
-    )
+_RUN_STATUS = {"ok": "FINISHED", "no_solution": "FINISHED", "failed": "FAILED", "timeout": "KILLED"}
+_NOTE, _LINK = "mlflow.note.content", "[The study's report]"
 
 
 class Mirror:
-    def __init__(self, store: Store, uri: str | None, say: Callable[..., None]) -> None:
+    def __init__(
+        self, store: Store, uri: str | None, owner: Owner, say: Callable[..., None]
+    ) -> None:
         """`say()` is called after each answer from MLflow, and `say(note=...)` for the user."""
-        out = store.folder.parent
-        self.store, self.uri, self.say = store, uri or database.located(out), say
-        self.client = MlflowClient(self.uri)
-        self.experiment_id = self._experiment(store.folder.name)
-        self.location = self.client.get_experiment(self.experiment_id).artifact_location
-        self.bulk = bulk if not uri and (bulk := Bulk(out / database.FILE)).fits() else None
-        self.runs: dict[str | None, Known] = {}  # by design: its best run, which may be deleted
-        found = self.bulk.known(self.experiment_id) if self.bulk else self._search()
-        for run in sorted(found, key=lambda run: (run.deleted, run.run_status == "RUNNING")):
-            best = self.runs.setdefault(run.design_id, run)
-            if run.design_id and not run.deleted and best.run_id != run.run_id:
-                self.client.delete_run(run.run_id)
-                self.say()
+        self.store, self.owner, self.say, self.shared = store, owner, say, bool(uri)
+        self.client = Client(uri, say) if uri else _own(store.folder.parent, say)
+        self.experiment = self._experiment(store.folder.name)
+        self.runs: dict[str, Known] = {}  # by design: our best run, which may be deleted
+        self.others: dict[tuple[str, str | None], Known] = {}  # by design and result
+        self.plain: dict[str, tuple[int, float]] = {}  # with no pattern yet: scenario and error
+        self._sort(self.client.known(self.experiment))
 
-    def _experiment(self, name: str) -> str:
-        experiment = self.client.get_experiment_by_name(name)
-        self.say()
-        tags = {
-            "mlflow.experimentKind": "custom_model_development",
-            f"mlflow.sharedViewState.{database.VIEW}": view(),
-        }
-        if experiment is None:
-            served = self.uri.startswith("http")  # a server has its own place for artifacts
-            location = None if served else database.artifact_uri(self.store.folder)
-            return self.client.create_experiment(name, location, tags)
-        if experiment.lifecycle_stage == "deleted":
-            self.client.restore_experiment(experiment.experiment_id)
+    def _experiment(self, name: str) -> Experiment:
+        if not (experiment := self.client.experiment(name)):
+            served = self.client.uri.startswith("http")  # a server has its own place for artifacts
+            place = None if served else database.artifact_uri(self.store.folder)
+            try:
+                self.client.create_experiment(name, place)
+            except Exception:
+                if not self.client.experiment(name):  # or another sweep was first
+                    raise
+            return self._experiment(name)
+        if experiment.deleted:
+            self.client.mlflow.restore_experiment(experiment.id)
             self.say(note=f"The MLflow experiment {name} had been deleted, and is restored.")
-        for key in tags.keys() - experiment.tags.keys():
-            self.client.set_experiment_tag(experiment.experiment_id, key, tags[key])
-        return experiment.experiment_id
+        for key, value in experiment_tags(self.store).items():
+            if key not in experiment.tags:
+                self.client.tag_experiment(experiment, key, value)
+        return experiment
 
-    def _search(self) -> Iterator[Known]:
-        token = None
-        while True:
-            page = self.client.search_runs(
-                [self.experiment_id],
-                run_view_type=ViewType.ALL,
-                max_results=_PAGE,
-                page_token=token,
+    def _sort(self, found: Iterator[Known]) -> None:
+        """Into ours and others', and delete ours that are doubled."""
+        doubled = []
+        for run in sorted(found, key=lambda run: (run.deleted, run.run_status == "RUNNING")):
+            if not (id := run.design_id):
+                continue
+            # In <out>/mlflow.db, the experiment's name is the study's folder, and needs no tag.
+            if (run.study or self.shared) and not self.owner.owns(run.study, id, run.finished):
+                if not run.deleted:
+                    self.others[id, run.finished] = run
+            elif self.runs.setdefault(id, run) is not run and not run.deleted:
+                doubled.append(run)
+        self.client.delete(doubled)
+        if self.others:
+            self.say(
+                note=f"note: the MLflow experiment {self.store.folder.name} also holds runs of "
+                f"another study, which are left alone. Ours have tags.study = '{self.owner.id}'."
             )
-            self.say()
-            yield from map(_known, page)
-            if not (token := page.token):
-                return
 
-    def log(self, records: Sequence[Record]) -> Iterator[str]:
-        """Yields each design's id once its run is whole."""
-        if self.bulk:
-            new = []
-            for record in (record for record in records if record.row["id"] not in self.runs):
-                run_id = uuid.uuid4().hex
-                run = Known.whole(run_id, f"{self.location}/{run_id}/artifacts", record)
-                self._upload_dipoles(run, record)
-                new.append((run, self._content(record)))
-            self.bulk.insert(self.experiment_id, new)
-            self.runs |= {run.design_id: run for run, _ in new}
+    def log(self, records: Sequence[Record]) -> None:
+        """Give each its run, without the beam pattern."""
+        new, outdated, amiss = [], [], []
         for record in records:
-            run = self._reusable(record) or self._created(record)
-            if run != (whole := Known.whole(run.run_id, run.artifacts, record)):
-                self._fill(run, whole, record)
-            self.runs[whole.design_id] = whole
-            yield record.row["id"]
+            id, finished = record.row["id"], str(record.finished)
+            run = self.runs.get(id)
+            if run and run.finished == finished:
+                if run.deleted:
+                    self.client.mlflow.restore_run(run.run_id)
+                    self.runs[id] = run._replace(deleted=False)
+                    self.say()
+                wanted = _RUN_STATUS[record.row["status"]], _edition(record), None
+                if (run.run_status, run.edition, run.lacks) != wanted:
+                    amiss.append((run, self._entry(record)))
+            elif run and not run.deleted and run.status != "ok":
+                amiss.append((run, self._entry(record)))
+            else:
+                if run and not run.deleted:  # it shows another array: metrics cannot be taken back
+                    outdated.append(run)
+                self.runs.pop(id, None)
+                if (id, finished) not in self.others:  # as it is in a copy of another study
+                    new.append(self._entry(record))
+        self.client.delete(outdated)
+        made = self.client.mend(amiss) + self.client.create(self.experiment, new)
+        self.runs |= {str(run.design_id): run for run in made}
+        for row in (record.row for record in records):
+            self.plain.pop(row["id"], None)
+            if row["status"] == "ok" and (run := self.runs.get(row["id"])) and not run.has_pattern:
+                self.plain[row["id"]] = (
+                    hash(tuple(row[key] for key in SCENARIO)),
+                    row.get("error", 0),
+                )
 
-    def _content(self, record: Record) -> Content:
-        return content_of(record, self.store.spec(record.row))
-
-    def _reusable(self, record: Record) -> Known | None:
-        """The design's run, unless it shows another array: metrics cannot be taken back."""
-        run = self.runs.get(record.row["id"])
-        if run and run.finished == str(record.finished):
-            if run.deleted:
-                self.client.restore_run(run.run_id)
-            return run._replace(deleted=False)
-        if run and not run.deleted:
-            if run.status != "ok":
-                return run
-            self.client.delete_run(run.run_id)
-        return None
-
-    def _created(self, record: Record) -> Known:
-        content = self._content(record)
-        return _known(self.client.create_run(self.experiment_id, content.times[0], content.tags))
-
-    def _fill(self, run: Known, whole: Known, record: Record) -> None:
-        content, reused = self._content(record), run.finished != whole.finished
-        if reused:  # it must not look whole until it is
-            self.client.update_run(run.run_id, "RUNNING")
-        self.say()
-        self.client.log_batch(
-            run.run_id,
-            # With the result's own time on each metric, MLflow drops a repeated one.
-            [Metric(key, value, record.finished, step) for key, value, step in content.metrics],
-            [Param(*item) for item in content.params.items()],
-            [RunTag(*item) for item in content.tags.items() if reused],
-            synchronous=True,
-        )
-        self.say()
-        self._upload_dipoles(run, record)
-        self.client.set_terminated(run.run_id, whole.run_status, record.finished)
-
-    def _upload_dipoles(self, run: Known, record: Record) -> None:
+    def _entry(self, record: Record) -> Entry:
+        content, table = content_of(record), io.StringIO()
+        content.tags["edition"] = _edition(record)
+        if self.shared:
+            content.tags["study"] = self.owner.id
         if record.dipoles:
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, "dipoles.csv")
-                with path.open("w", encoding="utf-8", newline="") as file:
-                    write_dipoles([record], file)
-                self._upload(run, path)
+            write_dipoles([record], table)
+        return Entry(content, _RUN_STATUS[record.row["status"]], table.getvalue().encode())
 
-    def _upload(self, run: Known, path: Path) -> None:
-        get_artifact_repository(run.artifacts, self.uri).log_artifact(str(path))
-        self.say()
+    def best_plain(self) -> list[str]:
+        """Those that lack a pattern: each scenario's least error, then its next, and so on."""
+        places: dict[int, int] = defaultdict(int)
+        ranks = {}
+        for id, (scenario, _) in sorted(self.plain.items(), key=lambda item: item[1][1]):
+            ranks[id] = places[scenario] = places[scenario] + 1
+        return sorted(ranks, key=ranks.__getitem__)
+
+    def draw(self, ids: Sequence[str]) -> None:
+        """Add the beam patterns of these designs, each of which costs as much as a whole run."""
+        patterns = [
+            (run, pattern(record, self.store.spec(record.row)), record.finished)
+            for record in self.store.records(ids=ids)
+            if (run := self.runs[record.row["id"]]).finished == str(record.finished)
+        ]
+        self.client.draw(patterns)
+        for id in ids:
+            del self.plain[id]
+
+    def lacking(self) -> int:
+        return sum(bool(run.lacks) and not run.deleted for run in self.runs.values())
 
     def attach(self, report: Path) -> None:
         """To the first design's run, so that the experiment holds no run that is not a design."""
-        run = self.runs[next(self.store.records()).row["id"]]
-        self._upload(run, report)
-        link = f"./#/experiments/{self.experiment_id}/runs/{run.run_id}/artifacts/{report.name}"
-        note = self.client.get_experiment(self.experiment_id).tags.get("mlflow.note.content", "")
-        if not note or note.startswith("[The study's report]"):  # a user's own note stays
-            text = f"[The study's report]({link})"
-            self.client.set_experiment_tag(self.experiment_id, "mlflow.note.content", text)
+        ours = (self.runs.get(record.row["id"]) for record in self.store.records())
+        if not (run := next(filter(None, ours), None)):
+            return
+        self.client.upload(run, report.name, report.read_bytes())
+        link = f"./#/experiments/{self.experiment.id}/runs/{run.run_id}/artifacts/{report.name}"
+        now = self.client.experiment(self.store.folder.name) or self.experiment
+        note = now.tags.get(_NOTE, "")
+        theirs = any(other.run_id in note for other in self.others.values())
+        if not note or (note.startswith(_LINK) and not theirs):  # a user's own note stays
+            self.client.tag_experiment(self.experiment, _NOTE, f"{_LINK}({link})")
+
+
+def _edition(record: Record) -> str:
+    """It changes with any column, as when a stored array is scored again."""
+    return f"{zlib.crc32(ascii(record.row).encode()):08x}"
+
+
+def _own(out: Path, alive: Callable[..., None]) -> Client:
+    uri = database.located(out)
+    return bulk if (bulk := Bulk(out / database.FILE, alive)).fits() else Client(uri, alive)

@@ -1,17 +1,15 @@
 """The process that follows a store and writes to MLflow. `link` is the other end of its pipes.
 
-In: the study's folder and the URI, then a line once all results and the report are written.
-The end of input, as when the driver is killed, stops it after the run in hand.
-Out: lines of JSON, each of which also shows that MLflow is answering.
+In: the study's folder, the URI and the owner; then a word once all results and the report are
+written. The end of input, as when the driver is killed, stops it after the runs in hand.
+Out: dictionaries of news, each of which also shows that MLflow is answering.
 """
 
-import json
 import os
-import sys
+import queue
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,79 +17,108 @@ from typing import Any
 from filelock import FileLock
 
 from ..study.store import Store
-from ..system.faults import one_line
-from . import database
+from ..system.child import connect
+from . import schema
+from .advice import Trouble, trouble
+from .mirror import Mirror
+from .owner import Owner
 
-BATCH = 100  # runs in one transaction
 POLL = 1.0  # seconds between looks at the store
 RETRY = 5.0  # seconds before another attempt after an error
-GRACE = 2.0  # seconds in which to finish the run in hand
+GRACE = 2.0  # seconds in which to finish the runs in hand
+DRAWING = 5.0  # seconds for which a finished sweep waits for beam patterns
+_FOLDER = (
+    "Make MLflow's artifact folder, {}, writable from here, or from the server if that serves "
+    "artifacts"
+)
 
 _finishing, _stopping = threading.Event(), threading.Event()
 
 
-def _listen() -> None:
-    for _ in sys.stdin:
-        _finishing.set()
-    _stopping.set()
-    time.sleep(GRACE)
-    os._exit(1)
-
-
 def main() -> None:
-    pipe = os.dup(sys.stdout.fileno())
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # MLflow prints links as it goes
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
-    def say(**news: Any) -> None:
-        with suppress(BrokenPipeError):
-            os.write(pipe, json.dumps(news).encode() + b"\n")
+    def hear(message: Any) -> None:
+        if message is None:
+            _stopping.set()
+            _finishing.set()
+            time.sleep(GRACE)
+            os._exit(1)
+        inbox.put(message)
+        if message == "finish":
+            _finishing.set()
 
-    folder, uri = json.loads(sys.stdin.readline())
-    threading.Thread(target=_listen, daemon=True).start()
+    send = connect(hear)
+    folder, uri, owner = inbox.get()
     while True:
         last = _finishing.is_set()
         try:
-            _follow(Path(folder), uri, say)
+            _follow(folder, uri, owner, lambda **news: send(news))
             os._exit(0)
         except Exception as error:
-            say(error=_cause(error))
+            send({"trouble": trouble(error, uri)})
         if last or _stopping.is_set():
             os._exit(1)
         _finishing.wait(RETRY)
 
 
-def _follow(folder: Path, uri: str | None, say: Callable[..., None]) -> None:
-    from .mirror import Mirror
-
-    # A killed sweep's writer may still be finishing its last run.
+def _follow(folder: Path, uri: str | None, owner: Owner, say: Callable[..., None]) -> None:
+    # A killed sweep's writer may still be finishing its last runs.
     with FileLock(folder / ".mlflow.lock", timeout=10 * GRACE):
         store = Store(folder)
         if not uri:
-            database.create(folder.parent)
+            schema.prepare(folder.parent, say)
         say()
-        mirror = Mirror(store, uri, say)
-        say(experiment_id=mirror.experiment_id)
-        cursor, logged, last = 0, set(), False
+        mirror = Mirror(store, uri, owner, say)
+        say(experiment_id=mirror.experiment.id)
+        cursor, logged, last, size = 0, set(), False, mirror.client.batch
         while not last:
-            last = _finishing.wait(POLL)
+            looked, last = time.monotonic(), _finishing.is_set()
             records = store.records(after=cursor)
-            while batch := list(islice(records, BATCH)):
-                for id in mirror.log(batch):
-                    if _stopping.is_set():
-                        return
-                    logged.add(id)
-                    say(logged=len(logged))
+            while not _stopping.is_set() and (batch := list(islice(records, size))):
+                mirror.log(batch)
+                logged |= {record.row["id"] for record in batch}
+                say(logged=len(logged))
                 cursor = batch[-1].number
-            say()
             if _stopping.is_set():
                 return
-        if (report := folder / "report.html").exists():
+            while mirror.plain and time.monotonic() < looked + POLL and not _finishing.is_set():
+                mirror.draw(list(islice(mirror.plain, size)))
+            say()
+            _finishing.wait(max(0, looked + POLL - time.monotonic()))
+        _draw_best(mirror, say)
+        if lack := _artifacts(mirror, uri, say):
+            say(trouble=lack)
+        else:
+            say(complete=True)
+
+
+def _draw_best(mirror: Mirror, say: Callable[..., None]) -> None:
+    deadline, ids = time.monotonic() + DRAWING, iter(mirror.best_plain())
+    while batch := list(islice(ids, mirror.client.batch)):
+        mirror.draw(batch)
+        say()
+        if mirror.plain and time.monotonic() > deadline:
+            say(
+                note=f"note: {len(mirror.plain):,} runs have no chart of their beam pattern in "
+                "MLflow; those of least error come first. The report has them all, and each run "
+                "of this command adds more."
+            )
+            return
+
+
+def _artifacts(mirror: Mirror, uri: str | None, say: Callable[..., None]) -> Trouble | None:
+    """Attach the report, which a sweep can do without. Any trouble with the runs' own files."""
+    advice = _FOLDER.format(mirror.experiment.artifacts)
+    if mirror.client.refusal and (count := mirror.lacking()):
+        cause, remedy = trouble(mirror.client.refusal, uri, advice)
+        return Trouble(f"{count:,} of its runs lack their dipoles.csv: {cause}", remedy)
+    if (report := mirror.store.folder / "report.html").exists():
+        try:
             mirror.attach(report)
-        say(complete=True)
-
-
-def _cause(error: BaseException) -> str:
-    """The first cause, which MLflow wraps in pages of its own."""
-    while (inner := error.__cause__ or error.__context__) is not None:
-        error = inner
-    return one_line(error)
+        except Exception as error:
+            size = f"{report.stat().st_size / 1e6:.0f} MB"
+            cause, remedy = trouble(error, uri, f"A proxy may limit uploads. If not: {advice}")
+            lack = f"the report of {size} ({cause})"
+            say(note=f"note: MLflow has every run, but not {lack}. {remedy}")
+    return None

@@ -12,7 +12,7 @@ from omegaconf import DictConfig
 
 from experiments.study.csv_views import write_dipoles
 from experiments.study.store import Record
-from experiments.tracking.content import content_of
+from experiments.tracking.content import content_of, pattern
 from experiments.tracking.database import sqlite_uri
 from sssta import Spec, job
 from sssta.spec import DEFAULTS
@@ -26,10 +26,11 @@ def design(config: DictConfig) -> None:
     result = job.run("ula", settings)
     row = {"id": f"a{config.theta_ml}", "method": "ula", **settings, **result, **result["figures"]}
     record = Record(row, result["dipoles"], int(1000 * time.time()), result["versions"], 0)
-    content = content_of(record, Spec(**settings))
+    content = content_of(record)
     client = MlflowClient(sqlite_uri(Path("mlflow.db")))
     run_id = client.create_run("0", content.times[0], content.tags).info.run_id
-    metrics = [Metric(key, value, record.finished, step) for key, value, step in content.metrics]
+    points = content.metrics + pattern(record, Spec(**settings))
+    metrics = [Metric(key, value, record.finished, step) for key, value, step in points]
     client.log_batch(run_id, metrics, [Param(*item) for item in content.params.items()])
     with tempfile.TemporaryDirectory() as folder:
         with (path := Path(folder, "dipoles.csv")).open("w", newline="") as file:

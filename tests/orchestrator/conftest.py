@@ -3,6 +3,14 @@ import shutil
 import pytest
 
 from tests.commands import Command
+from tests.servers import mlflow_server
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The address of an MLflow server. Each test must use a study's name of its own there."""
+    with mlflow_server(tmp_path_factory.mktemp("server"), "--allowed-hosts=127.0.0.1:*") as uri:
+        yield uri
 
 
 @pytest.fixture(scope="session")

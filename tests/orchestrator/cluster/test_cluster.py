@@ -6,14 +6,11 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
 
-import psutil
 import pytest
 
 import sssta
 from experiments.cluster.session import private_home
-from experiments.tracking.database import OFFLINE, SERVER
 from tests import oracle
 from tests.commands import Command, assert_mirrored, client, engine_copy, free_port, run, wait_for
 
@@ -49,33 +46,6 @@ def cluster():
             nodes.address = nodes.stdout.readline().strip()
             assert nodes.address.startswith("127.0.0.1:")
             yield nodes
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("server"), free_port()
-    options = (
-        "--host=127.0.0.1",
-        f"--port={port}",
-        "--workers=1",
-        "--backend-store-uri=sqlite:///db",
-    )
-    command = [sys.executable, "-m", "mlflow", "server", *options]
-    process = psutil.Popen(command, cwd=folder, env=os.environ | OFFLINE | SERVER)
-
-    def answers():
-        try:
-            return build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}/health")
-        except OSError:
-            return None
-
-    try:
-        wait_for(answers).close()
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        for each in *process.children(recursive=True), process:
-            each.kill()
-        process.wait()
 
 
 def statuses(study):

@@ -41,7 +41,7 @@ def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):
 
     for number, moment in [
         (signal.SIGKILL, later((study / "study.db").exists, 0.01)),
-        (signal.SIGKILL, later((study.parent / ".mlflow.db.new").exists, 0.5)),
+        (signal.SIGKILL, later((study / ".mlflow.lock").exists, 0.1)),
         (signal.SIGTERM, after(2 + 3 * rng.random())),
         (signal.SIGINT, later(more_results, 0.5)),
         (signal.SIGKILL, later(more_results, 0.5)),

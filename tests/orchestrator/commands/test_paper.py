@@ -13,7 +13,10 @@ import sssta
 from experiments.cluster.session import private_home
 from experiments.study.store import Store
 from experiments.tracking import database
+from experiments.tracking.bulk import Bulk
+from experiments.tracking.client import Client
 from experiments.tracking.mirror import Mirror
+from experiments.tracking.owner import owner_of
 from tests import oracle
 from tests.commands import alive, assert_mirrored, client, free_port, outcomes, run
 
@@ -100,12 +103,15 @@ def test_the_bulk_path_writes_what_the_client_would(paper, tmp_path):
     store, mlflow = Store(twin), client(paper)
     records = list({(r.row["method"], r.row["status"]): r for r in store.records()}.values())
     assert {record.row["status"] for record in records} == {"ok", "no_solution"}
-    assert Mirror(Store(paper), None, lambda **_: None).bulk
-    mirror = Mirror(store, mlflow.tracking_uri, lambda **_: None)
-    assert not mirror.bulk
+    own = Mirror(Store(paper), None, owner_of(Store(paper)), lambda **_: None)
+    mirror = Mirror(store, mlflow.tracking_uri, owner_of(store), lambda **_: None)
+    assert (type(own.client), type(mirror.client)) == (Bulk, Client)
     bulk = assert_mirrored(paper)
-    for id in mirror.log(records):
+    mirror.log(records)
+    mirror.draw(list(mirror.plain))
+    for id in (record.row["id"] for record in records):
         a, b = (r.to_dictionary() for r in (bulk[id], mlflow.get_run(mirror.runs[id].run_id)))
+        del b["data"]["tags"]["study"]
         for key in "run_id", "experiment_id", "artifact_uri":
             del a["info"][key], b["info"][key]
         assert a == b
