@@ -155,15 +155,17 @@ class Spec:
         return self.max_width > 0
 
 
-def without_units(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """With lengths in wavelengths, and the bandwidth in percent."""
+def without_units(
+    settings: Mapping[str, Any], kinds: Mapping[str, Kind] | None = None
+) -> dict[str, Any]:
+    """With lengths in wavelengths, and the bandwidth in percent. `kinds`: if not a Spec's."""
     plain = dict(settings)
     for key, value in settings.items():
         if isinstance(value, Physical):
             if not settings.get("frequency"):
                 raise InputError(f"{key}={value} needs a frequency, such as frequency=2.4GHz.")
             try:
-                plain[key] = KINDS[key].check(key, value.at(settings["frequency"]))
+                plain[key] = (kinds or KINDS)[key].check(key, value.at(settings["frequency"]))
             except InputError as error:
                 raise InputError(f"{error} That is {value} at this frequency.") from None
     return plain

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sssta.checks.curves import cut_db, second_db, second_view
+from sssta.measures.pattern import Pattern
+
 from ..system.atomic import replacing
 from ..system.faults import writing
 
@@ -15,27 +18,53 @@ FLOOR_DB = -50
 
 class Panel(NamedTuple):
     title: str
-    curves: dict[str, np.ndarray]  # in dB; the ideal pattern comes first
+    curves: dict[str, np.ndarray]  # in dB, one row for each view; the ideal pattern comes first
 
 
-def save_figure(angles: np.ndarray, panels: list[Panel], folder: Path) -> None:
-    from matplotlib.figure import Figure
+def views(pattern: Pattern, ideal: Pattern) -> np.ndarray:
+    """The beam's cut, and a second view if the design has one, at the angles of `ideal`."""
+    shown = [cut_db, second_db] if second_view(ideal.target) else [cut_db]
+    return np.array([view(pattern, ideal.angles) for view in shown])
 
-    figure = Figure(figsize=(8.5, 0.4 + 2.7 * len(panels)), layout="constrained")
-    axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-    for ax, panel in zip(axes, panels, strict=True):
-        for (label, level), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=True):
-            ax.plot(angles, level, dashes, color=colour, linewidth=1.1, label=label)
-        top = min(max(level.max() for level in panel.curves.values()), 40)
-        ax.set(xlim=(-90, 90), ylim=(FLOOR_DB, top + 3), ylabel="Response (dB)")
-        ax.set_title(panel.title, loc="left", fontweight="bold", fontsize=11)
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
-        ax.grid(alpha=0.3, linewidth=0.5)
-    axes[-1].set(xlabel=r"Angle $\theta$ (degrees)", xticks=range(-90, 91, 15))
-    with writing(path := folder / "patterns.png"):
-        figure.savefig(path, dpi=120)
-    curves = {label: level for panel in panels for label, level in panel.curves.items()}
+
+def save_figure(ideal: Pattern, panels: list[Panel], folder: Path) -> None:
+    second = second_view(ideal.target)
+    _draw(ideal, panels, folder / "patterns.png")
+    curves = {
+        f"{label}{suffix} (dB)": levels[view]
+        for view, suffix in enumerate(["", f", {second}"][: 1 + bool(second)])
+        for panel in panels
+        for label, levels in panel.curves.items()
+    }
     with replacing(folder / "patterns.csv") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["theta", *(f"{label} (dB)" for label in curves)])
-        writer.writerows(np.column_stack([angles, *curves.values()]).round(4).tolist())
+        writer.writerow(["theta", *curves])
+        writer.writerows(np.column_stack([ideal.angles, *curves.values()]).round(4).tolist())
+
+
+def _draw(ideal: Pattern, panels: list[Panel], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    spec, labels = ideal.target.spec, [r"Angle $\theta$ (degrees)"]
+    if spec.planar:
+        labels = [rf"{labels[0]}, at $\phi$ = {spec.phi_ml:g}°", "Degrees across the beam"]
+    elif second_view(ideal.target):
+        labels.append("Cone (degrees): its highest level, in any polarisation")
+    size = 4 + 4.5 * len(labels), 0.4 + 2.7 * len(panels)
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(len(panels), len(labels), sharex="col", sharey="row", squeeze=False)
+    for row, panel in zip(grid, panels, strict=True):
+        for (label, levels), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=True):
+            for ax, level in zip(row, levels, strict=True):
+                ax.plot(ideal.angles, level, dashes, color=colour, linewidth=1.1, label=label)
+                ax.grid(alpha=0.3, linewidth=0.5)
+        top = min(max(levels.max() for levels in panel.curves.values()), 40)
+        row[0].set(ylim=(FLOOR_DB, top + 3), ylabel="Response (dB)")
+        row[0].set_title(panel.title, loc="left", fontweight="bold", fontsize=11)
+        row[-1].legend(
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0
+        )
+    for ax, label in zip(grid[-1], labels, strict=True):
+        ax.set(xlim=(-90, 90), xlabel=label, xticks=range(-90, 91, 15))
+    with writing(path):
+        figure.savefig(path, dpi=120)

@@ -1,145 +1,180 @@
 """Each check: run it, print its figures, and hand back its curves."""
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import sssta
-from sssta.checks import tolerance
-from sssta.checks.coupling import embedded_columns, refitted
-from sssta.checks.outcome import Bench, Outcome
-from sssta.checks.wires import PORT_OHMS, Wires, deck
-from sssta.physics.model import decibels
+from sssta.checks import steering
+from sssta.checks.coupling import wired
+from sssta.checks.outcome import Outcome, held_measure, narrowband, under_test, with_bits
+from sssta.checks.refit import refitted
+from sssta.checks.wires import PORT_OHMS, Wires
+from sssta.files.dipoles import dipole_rows
+from sssta.measures.catalogue import MEASURES
+from sssta.measures.pattern import Pattern
+from sssta.physics.model import LIGHT_SPEED
+from sssta.target.coverage import NOMINAL, State
 
-from ..analysis.labels import number
-from ..settings.limits import Limit, limits_of
-from ..system.atomic import replacing
-from ..system.faults import writing
-from .check_figure import Panel
-from .terminal import note, print_table
+from ..analysis.labels import counted, number, soundness
+from . import check_files
+from .check_figure import Panel, views
+from .summaries import print_dipoles
+from .terminal import note, print_table, say
 
-PERCENTILES = (5, 50, 95)
-MARGIN_DB = 3.0  # above the ideal peak sidelobe: the limit where the user gives none
-WIDE = 5.0  # wavelengths: gaps like these suggest a table in millimetres
-_FORMS = {"error": ".3f", "peak_sidelobe_db": ".2f", "gain_db": ".2f", "mainlobe": ".1f"}
-
-
-def _print_outcomes(title: str, outcomes: dict[str, Outcome]) -> None:
-    lines = [
-        [name, *(number(getattr(outcome, key), form) for key, form in _FORMS.items())]
-        for name, outcome in outcomes.items()
-    ]
-    print_table([title, *_FORMS], lines, [title])
+MOST_PRINTED = 32  # dipoles
+PRINTED_AIMS = 7  # of a line's scan
+_FORMS = {"error": ".3f", "residual": ".3f", "dipoles": ".0f", "mainlobe": ".1f"}
+_FIGURES = ("error", "peak_sidelobe_db", "gain_db", "mainlobe")
+_SOUNDNESS = ("directivity_dbi", "polarisation_loss_db", "peak_3d_db", "cautions")
 
 
-def ideal(title: str, bench: Bench) -> None:
-    outcome, positions = bench.ideal, bench.array.positions
-    print(
-        f"{title}\n{len(positions)} dipoles over {np.ptp(positions):.4g} wavelengths. "
-        f"Ideal: error {outcome.error:.3f}, "
-        f"peak sidelobe {number(outcome.peak_sidelobe_db, '.2f')} dB.\n"
-        "Each figure is taken with the main lobe scaled to 1; gain_db is its level before that."
-    )
-    if len(positions) > 1 and np.diff(positions).min() > WIDE:
-        note(f"note: every gap is over {WIDE:g} wavelengths. Are the positions in wavelengths?")
-    if outcome.level_db.max() > MARGIN_DB:
-        note(
-            f"note: the array peaks at {outcome.mainlobe:.1f} degrees, not at "
-            f"{bench.target.main_angle:g}. Check theta_ml, gamma, eta and the sign of the phases."
+@dataclass(frozen=True)
+class Subject:
+    """The array that is checked, and the folder for its files."""
+
+    spec: sssta.Spec
+    array: sssta.Array
+    phase_bits: int | None
+    folder: Path
+
+    @cached_property
+    def ideal(self) -> Outcome:
+        return Outcome(under_test(self.spec, self.array))
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        """With its phases rounded. Every check starts from this."""
+        return with_bits(self.ideal.pattern, self.phase_bits)
+
+    @cached_property
+    def curves(self) -> np.ndarray:
+        return views(self.ideal.pattern, self.ideal.pattern)
+
+    @property
+    def wavelength_mm(self) -> float | None:
+        return self.spec.frequency and 1000 * LIGHT_SPEED / self.spec.frequency
+
+    def fed(self, pattern: Pattern, state: State = NOMINAL) -> sssta.Array:
+        """The array with the weights that the phase shifters of `pattern` give."""
+        array = self.array
+        return sssta.Array(
+            positions=array.positions,
+            positions_x=array.positions_x,
+            orientations=array.orientations,
+            weights=steering.port_weights(pattern, state),
         )
 
 
-def tolerances(bench: Bench, settings: dict[str, Any]) -> Panel:
-    errors = tolerance.Tolerances(
-        *(settings[f"{name}_error"] for name in ("position", "tilt", "gain", "phase"))
-    )
-    runs = {
-        name: tolerance.monte_carlo(bench, errors, settings["trials"], settings["seed"], failure=f)
-        for name, f in (("all working", False), ("one failed", True))
-    }
-    limits = limits_of(settings)
-    if not limits and np.isfinite(bench.ideal.peak_sidelobe_db):
-        limits = [
-            Limit("max", "peak_sidelobe_db", round(bench.ideal.peak_sidelobe_db + MARGIN_DB, 1))
-        ]
-    print(
-        f"\n== Tolerances: {settings['trials']:,} trials, seed {settings['seed']}; position "
-        f"{errors.position:g} wavelengths, tilt {errors.tilt:g} deg, gain {errors.gain:g} dB, "
-        f"phase {errors.phase:g} deg"
-    )
+def figure_text(key: str, value: float) -> str:
+    return number(value, _FORMS.get(key, ".2f"))
+
+
+def _print_outcomes(title: str, patterns: dict[str, Pattern], first: tuple[str, ...]) -> None:
+    keys = [*first, held_measure(next(iter(patterns.values())).target), "directivity_dbi"]
+    outcomes = {name: Outcome(pattern) for name, pattern in patterns.items()}
     lines = [
-        [name, key, *(number(value, _FORMS[key]) for value in _percentiles(values))]
-        for name, trials in runs.items()
-        for key, values in trials.figures.items()
+        [name, *(figure_text(key, getattr(outcome, key)) for key in keys)]
+        for name, outcome in outcomes.items()
     ]
-    print_table(
-        ["dipoles", "measure", *(f"{p}%" for p in PERCENTILES)], lines, ["dipoles", "measure"]
+    print_table([title, *keys], lines, [title])
+
+
+def _summary(outcome: Outcome) -> str:
+    held = held_measure(outcome.pattern.target)
+    return (
+        f"error {outcome.error:.3f}, peak sidelobe {number(outcome.peak_sidelobe_db, '.2f')} dB, "
+        f"{MEASURES[held].title.lower()} {number(getattr(outcome, held), '.2f')} dB"
     )
-    if limits:
-        yields = ", ".join(f"{_yield(run, limits):.1%} with {name}" for name, run in runs.items())
-        print(f"Yield for {' and '.join(map(str, limits))}: {yields}.")
-    dead = tolerance.failures(bench)
-    worst = max(range(len(dead)), key=lambda n: dead[n].error)
-    working = runs["all working"]
-    print(
-        f"The worst dipole to lose is {worst + 1}: error {dead[worst].error:.4g}, "
-        f"peak sidelobe {number(dead[worst].peak_sidelobe_db, '.2f')} dB.\n"
-        f"Mean sidelobe floor: {number(working.floor_db, '.2f')} dB; "
-        f"the closed form gives {number(tolerance.expected_floor_db(bench, errors), '.2f')} dB."
-    )
-    curves = {"95th percentile": working.high_db}
-    curves["95th percentile, one dipole failed"] = runs["one failed"].high_db
-    return Panel("Tolerances", {"ideal": bench.ideal.level_db} | curves)
 
 
-def _percentiles(values: np.ndarray) -> list[float]:
-    """Over the trials that have the figure: a pattern may have no sidelobe."""
-    known = values[~np.isnan(values)]
-    return np.percentile(known, PERCENTILES).tolist() if len(known) else [np.nan] * len(PERCENTILES)
+def ideal(title: str, subject: Subject) -> None:
+    spec, array, outcome = subject.spec, subject.array, subject.ideal
+    extents = [np.ptp(array.positions_x)] * spec.planar + [np.ptp(array.positions)]
+    size = f"{' by '.join(f'{each:.4g}' for each in extents)} wavelengths"
+    if millimetres := subject.wavelength_mm:
+        size += f" ({' by '.join(f'{each * millimetres:.4g}' for each in extents)} mm)"
+    print(title)
+    if len(array) <= MOST_PRINTED:
+        print_dipoles(dipole_rows(subject.fed(subject.pattern)), spec.frequency)
+    say(f"{counted(len(array), 'dipole' if spec.element == 'dipole' else 'element')} over {size}.")
+    say(f"Ideal: {_summary(outcome)}.", 2)
+    if subject.phase_bits:
+        rounded = _summary(Outcome(subject.pattern))
+        say(f"With phases of {subject.phase_bits} bits, as in all that follows: {rounded}.", 2)
+    for sentence in soundness({key: getattr(outcome, key) for key in _SOUNDNESS}):
+        say(sentence, 2)
+    say("Each figure is taken with the main lobe scaled to 1; gain_db is its level before that.")
+    if spec.scan or spec.bandwidth:
+        uses = [f"scan={spec.scan:g}"] * bool(spec.scan)
+        uses += [f"bandwidth={spec.bandwidth:g}"] * bool(spec.bandwidth)
+        say(f"Sidelobe and mask levels are the worst over {' and '.join(uses)}.")
 
 
-def _yield(trials: tolerance.Trials, limits: list[Limit]) -> float:
-    """A trial whose pattern has no sidelobe breaks no limit on it."""
-    return 1 - float(np.any([trials.figures[x.measure] > x.value for x in limits], axis=0).mean())
-
-
-def band(bench: Bench, percent: float) -> Panel:
-    print(f"\n== Band: {percent:g}% wide, with fixed phases")
+def band(subject: Subject, percent: float) -> Panel:
+    spec, pattern = subject.spec, narrowband(subject.pattern)
+    print(f"\n== Band: {percent:g}% wide, with fixed phases{', over the scan' * bool(spec.scan)}")
     offsets = np.linspace(-percent / 2, percent / 2, 5).tolist()
-    outcomes = {
-        f"{offset:+g}%": tolerance.at_frequency(bench, 1 + offset / 100) for offset in offsets
+    patterns = {f"{offset:+g}%": steering.detuned(pattern, 1 + offset / 100) for offset in offsets}
+    _print_outcomes("frequency", patterns, _FIGURES)
+    low, *_, high = patterns
+    edges = {
+        f"frequency {name}": views(patterns[name], subject.ideal.pattern)
+        + Outcome(patterns[name]).gain_db
+        for name in (low, high)
     }
-    _print_outcomes("frequency", outcomes)
-    low, *_, high = outcomes
-    edges = {f"frequency {name}": decibels(outcomes[name].response) for name in (low, high)}
-    return Panel("Band, not rescaled", {"ideal": bench.ideal.level_db} | edges)
+    return Panel("Band, not rescaled", {"ideal": subject.curves} | edges)
 
 
-def coupling(bench: Bench, wires: Wires, folder: Path, frequency: float | None) -> Panel:
-    columns = embedded_columns(wires)
-    weights = refitted(bench, columns)
-    outcomes = {
-        "ideal": bench.ideal,
-        "coupled": bench.score(columns, bench.weights),
-        "coupled, refitted": bench.score(columns, weights),
+def scan(subject: Subject, step: float) -> Panel:
+    spec, coverage = subject.spec, subject.pattern.target.coverage
+    over = ", over the band" * bool(spec.bandwidth)
+    print(f"\n== Scan: up to {spec.scan:g} degrees from the beam, by phase alone{over}")
+    shown = steering.scan_states(coverage, spec.scan / (1 if spec.planar else PRINTED_AIMS // 2))
+    form = "{:z.1f}, {:z.1f}" if spec.planar else "{:z.1f}"
+    patterns = {
+        form.format(*steering.aim_of(coverage, state)): steering.steered(subject.pattern, state)
+        for state in shown
     }
-    print(
-        f"\n== Coupling, by NEC-2: wires {wires.length:g} wavelengths long, radius "
-        f"{wires.radius:g}, {wires.segments} segments, {PORT_OHMS:g} ohm ports"
+    _print_outcomes(
+        "theta, phi" if spec.planar else "theta", patterns, (*_FIGURES[1:], "beamwidth")
     )
-    _print_outcomes("pattern", outcomes)
-    array = bench.array
-    new = sssta.Array(positions=array.positions, orientations=array.orientations, weights=weights)
-    with writing(table := folder / "refitted.csv"):
-        sssta.save_array(new, table, id="refitted")
-    with replacing(cards := folder / "refitted.nec") as file:
-        file.write(deck(wires, weights, frequency))
-    print(f"\nRefitted  {table}, {cards}")
-    return Panel("Coupling (NEC-2)", {name: outcome.level_db for name, outcome in outcomes.items()})
+    aims = {
+        steering.aim_of(coverage, state): subject.fed(subject.pattern, state)
+        for state in steering.scan_states(coverage, step)
+    }
+    check_files.scan_phases(aims, subject.folder)
+    edges = {}
+    for along in -spec.scan, spec.scan:
+        end = steering.steered(subject.pattern, NOMINAL._replace(along=np.array(along)))
+        edges[f"steered {along:+g} deg"] = views(end, subject.ideal.pattern) + Outcome(end).gain_db
+    return Panel("Scan, not rescaled", {"ideal": subject.curves} | edges)
 
 
-def export(wires: Wires, path: Path, frequency: float | None) -> None:
-    with replacing(path) as file:
-        file.write(deck(wires, wires.array.weights, frequency))
-    print(f"NEC deck  {path}")
+def coupling(subject: Subject, wires: Wires) -> Panel:
+    spec, ideal = subject.spec, narrowband(subject.ideal.pattern)
+    offsets = [0, -spec.bandwidth / 2, spec.bandwidth / 2] if spec.bandwidth else [0]
+    real = [replace(ideal, antenna=wired(wires, 1 + offset / 100)) for offset in offsets]
+    weights, said = refitted(subject.ideal.pattern, real)
+    patterns = {"ideal": ideal}
+    for name, each in ("coupled", ideal.weights), ("coupled, refitted", weights):
+        for offset, one in zip(offsets, real, strict=True):
+            label = f"{name}, {offset:+g}%" if offset else name
+            patterns[label] = with_bits(replace(one, weights=each), subject.phase_bits)
+    print()
+    say(
+        f"== Coupling, by NEC-2: wires {wires.length:g} wavelengths long, radius "
+        f"{wires.radius:g}, {wires.segments} segments, {PORT_OHMS:g} ohm ports"
+        + ", over the scan"
+        * bool(spec.scan),
+        3,
+    )
+    _print_outcomes("pattern", patterns, _FIGURES)
+    if said:
+        note(f"note: {said}.")
+    check_files.refitted(spec, wires, subject.fed(patterns["coupled, refitted"]), subject.folder)
+    drawn = "ideal", "coupled", "coupled, refitted"
+    curves = {name: views(patterns[name], subject.ideal.pattern) for name in drawn}
+    return Panel("Coupling (NEC-2)", curves)

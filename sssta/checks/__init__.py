@@ -1,1 +1,4 @@
-"""Whether an array survives being built: tolerances, a frequency band, and real wires."""
+"""Whether an array survives being built: tolerances, a band, a scan, and real wires.
+
+Each check makes another `Antenna` of the one model, and hands it to the one scorer.
+"""

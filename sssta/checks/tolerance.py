@@ -1,97 +1,150 @@
-"""Errors of construction by Monte Carlo, a failed dipole, and a change of frequency."""
+"""Errors of construction by Monte Carlo, and a failed dipole."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
 
-from .._types import Complexes, Reals
+from .._types import Reals
+from ..array import Array
 from ..measures.lobes import held_down
-from ..physics.model import Columns, cosd, decibels, delays, polarisation, steering
-from .outcome import Bench, Outcome
+from ..measures.pattern import Pattern
+from ..physics.model import AS_DESIGNED, decibels, received
+from ..runtime.threads import one_thread
+from ..spec import Spec
+from .outcome import Outcome, held_measure, under_test
 
-CURVES = 1000  # trials whose whole patterns are kept, for the percentiles of the pattern
+FEWEST_TRIALS = 39  # the 95th percentile is then the second worst
+QUICK_TRIALS, QUICK_SECONDS = 400, 0.5
 
 
 @dataclass(frozen=True)
 class Tolerances:
     """Standard deviations of independent Gaussian errors."""
 
-    position: float  # wavelengths, along each axis
-    tilt: float  # degrees, about each of the two axes across the dipole
-    gain: float  # dB
-    phase: float  # degrees
+    position: float = 0.005  # wavelengths, along each axis
+    tilt: float = 1.0  # degrees, about each of the two axes across a dipole
+    gain: float = 0.25  # dB
+    phase: float = 2.0  # degrees
+
+    def of(self, spec: Spec) -> "Tolerances":
+        """The model turns dipoles only."""
+        return self if spec.element == "dipole" else replace(self, tilt=0.0)
+
+    def words(self, wavelength_mm: float | None = None) -> str:
+        position = (
+            f"{self.position * wavelength_mm:.3g} mm"
+            if wavelength_mm
+            else f"{self.position:g} wavelengths"
+        )
+        tilt = f"tilt {self.tilt:g} deg, " * bool(self.tilt)
+        return f"position {position}, {tilt}gain {self.gain:g} dB, phase {self.phase:g} deg"
 
 
-@dataclass(frozen=True)
-class Trials:
-    figures: dict[str, Reals]  # error, peak_sidelobe_db and gain_db of each trial
-    high_db: Reals  # the pattern's 95th percentile, on the bench's angles
-    floor_db: float  # mean power of the departure from the ideal pattern, where it is held down
+class Kept(NamedTuple):
+    measure: str  # mask_level_db, worst_polarisation_db or mask_margin_db
+    level: float  # NaN if the spec holds nothing down
+    trials: int
+    tolerances: Tolerances
 
 
-def monte_carlo(
-    bench: Bench, tolerances: Tolerances, count: int, seed: int, *, failure: bool = False
-) -> Trials:
-    """With `failure`, one dipole is dead in each trial, and each takes its turn."""
-    rng, held = np.random.default_rng(seed), held_down(bench.angles, bench.target)
-    figures, curves, floors = [], [], []
-    for trial in range(count):
-        columns, weights = _built(bench, tolerances, rng)
-        if failure:
-            weights[trial % len(weights)] = 0
-        outcome = bench.score(columns, weights)
-        figures.append((outcome.error, outcome.peak_sidelobe_db, outcome.gain_db))
-        floors.append(np.sum(abs(outcome.response - bench.ideal.response)[held] ** 2))
-        if trial < CURVES:
-            curves.append(outcome.level_db.astype(np.float32))
-    named = zip(("error", "peak_sidelobe_db", "gain_db"), np.transpose(figures), strict=True)
-    floor = decibels(np.sqrt(np.mean(floors) / held.sum())) if held.any() else np.nan
-    return Trials(dict(named), np.percentile(curves, 95, axis=0), float(floor))
+def kept_level(spec: Spec, array: Array) -> Kept:
+    """The level that 95% of built arrays keep, from as many trials as take about half a second."""
+    with one_thread():
+        pattern, tolerances = under_test(spec, array), Tolerances().of(spec)
+        measure, count = held_measure(pattern.target), trials_in(pattern, QUICK_SECONDS)
+        count = min(count, QUICK_TRIALS)
+        values = [getattr(Outcome(one), measure) for one in built(pattern, tolerances, count, 0)]
+    level = percentile(np.array(values), 5 if pattern.target.limits else 95)
+    return Kept(measure, level, count, tolerances)
 
 
-def _built(bench: Bench, tolerances: Tolerances, rng: Generator) -> tuple[Columns, Complexes]:
-    """One array as it might be built. A shift along x changes nothing in the y-z plane."""
-    count, along = len(bench.weights), np.eye(3)[bench.axes]
-    y, z = tolerances.position * rng.normal(size=(2, count))
-    lean = np.radians(tolerances.tilt) * rng.normal(size=(count, 3)) * (1 - along)
-    angle = np.linalg.norm(lean, axis=1, keepdims=True)
-    directions = along * np.cos(angle) + lean * np.sinc(angle / np.pi)
-    gain, phase = rng.normal(size=(2, count))
-    feed = 10 ** (tolerances.gain * gain / 20) * np.exp(1j * np.radians(tolerances.phase) * phase)
+def percentile(values: Reals, share: float) -> float:
+    """Over the trials that have the figure.
 
-    def columns(angles: Reals, gamma: ArrayLike, eta: ArrayLike) -> Complexes:
-        height = np.exp(-2j * np.pi * np.outer(cosd(angles), z))
-        delay = delays(angles, bench.array.positions + y) * height
-        return polarisation(angles, gamma, eta) @ directions.T * delay
-
-    return columns, bench.weights * feed
-
-
-def expected_floor_db(bench: Bench, tolerances: Tolerances) -> float:
-    """`Trials.floor_db` to first order: independent errors add in power.
-
-    Gain, phase and position scale what a dipole receives. A tilt lets in the field across it.
+    By Weibull's rule, under which a further trial falls below it with just that chance, however
+    few the trials are. The usual rule would flatter a short run.
     """
-    angles = bench.angles[held_down(bench.angles, bench.target)]
-    if not len(angles):
-        return np.nan
-    along = np.mean(abs(polarisation(angles, *bench.target.main_polarisation)) ** 2, axis=0)
-    scaling = (np.log(10) / 20 * tolerances.gain) ** 2 + np.radians(tolerances.phase) ** 2
-    scaling += (2 * np.pi * tolerances.position) ** 2
-    each = scaling * along + np.radians(tolerances.tilt) ** 2 * (1 - along)
-    return float(decibels(np.sqrt(abs(bench.weights) ** 2 @ each[bench.axes])))
+    known = values[~np.isnan(values)]
+    return float(np.percentile(known, share, method="weibull")) if len(known) else math.nan
 
 
-def failures(bench: Bench) -> list[Outcome]:
-    """The otherwise perfect array with each dipole dead in turn."""
-    columns = steering(bench.array.positions, bench.axes)
-    return [bench.score(columns, bench.weights * (1 - dead)) for dead in np.eye(len(bench.axes))]
+def trials_in(pattern: Pattern, seconds: float) -> int:
+    """About so many take that long. The work is counted and not timed, so that a run repeats."""
+    target, count = pattern.target, len(pattern.weights)
+    coverage, detail = target.coverage, target.radiator.detail
+    x, y = np.maximum(pattern.antenna.extents[:2] + 2 * detail, 4)
+    sphere = target.spec.sidelobes == "sphere"
+    aims = 1 + 2 * math.ceil(coverage.scan * (1 + detail) / 7.5)
+    if target.in_one_cut:
+        milliseconds = 0.4 + 0.008 * count * max(y, 10)
+    elif coverage.planar:
+        states = (16 + 4 * aims if coverage.scan else 1) * (3 if coverage.band else 1)
+        sampling = (1 + sphere) * (1 + bool(detail)) * (1 + x * y * (0.06 + 0.0004 * count))
+        milliseconds = 4 + 0.15 * count + 0.001 * count * x * y + states * sampling
+    else:
+        turns = 24 * (1 + round(2 * detail)) if sphere else 1
+        states = aims * (5 if coverage.band else 1)
+        milliseconds = 1 + 0.03 * count + states * (0.4 + turns * y * (2e-3 + 4e-4 * count))
+    return max(FEWEST_TRIALS, int(1000 * seconds / milliseconds))
 
 
-def at_frequency(bench: Bench, ratio: float) -> Outcome:
-    """At `ratio` times the design frequency, with phase shifters that keep their phases."""
-    centre = bench.spec.max_aperture / 2  # a pattern file's phase is taken about it
-    positions = centre + ratio * (bench.array.positions - centre)
-    return bench.score(steering(positions, bench.axes), bench.weights)
+def built(
+    pattern: Pattern, tolerances: Tolerances, count: int, seed: int, *, failure: bool = False
+) -> Iterator[Pattern]:
+    """With `failure`, one dipole is dead in each: in turn, or evenly picked if trials are few."""
+    rng, size = np.random.default_rng(seed), len(pattern.weights)
+    for trial in range(count):
+        one = _built(pattern, tolerances, rng)
+        dead = trial % size if count >= size else trial * size // count
+        yield without(one, dead) if failure else one
+
+
+def _built(pattern: Pattern, tolerances: Tolerances, rng: Generator) -> Pattern:
+    """A feed's error goes with its element, so that it comes after the phase shifter's rounding."""
+    antenna, along = pattern.antenna, pattern.antenna.moments.real
+    shifts, leans, (gain, phase, _) = rng.normal(size=(3, *along.shape))
+    lean = np.radians(tolerances.tilt) * leans * (1 - along)
+    angle = np.linalg.norm(lean, axis=0)
+    turned = along * np.cos(angle) + lean * np.sinc(angle / np.pi)
+    feed = 10 ** (tolerances.gain * gain / 20) * np.exp(1j * np.radians(tolerances.phase) * phase)
+    moved = antenna.sources + tolerances.position * shifts
+    return replace(pattern, antenna=replace(antenna, sources=moved, moments=turned * feed))
+
+
+def without(pattern: Pattern, dead: int) -> Pattern:
+    moments = pattern.antenna.moments * (np.arange(len(pattern.weights)) != dead)
+    return replace(pattern, antenna=replace(pattern.antenna, moments=moments))
+
+
+def departure(one: Pattern, ideal: Pattern) -> float:
+    """The mean power of a built array's departure from the ideal, where the cut is held down."""
+    held = held_down(ideal.angles, ideal.target)
+    apart = (one.copolar * one.gain - ideal.copolar * ideal.gain)[held]
+    return float(np.mean(abs(apart) ** 2)) if held.any() else math.nan
+
+
+def expected_floor_db(pattern: Pattern, tolerances: Tolerances) -> float:
+    """The mean `departure` to first order: independent errors add in power.
+
+    Gain, phase and a shift scale what an element receives. A tilt lets in the field across it.
+    """
+    toward = pattern.toward.take(held_down(pattern.angles, pattern.target))
+    if not len(toward.v):
+        return math.nan
+    radiator, wave = pattern.antenna.radiator, pattern.target.coverage.wanted(toward)
+
+    def powers(direct: Reals | float, image: Reals | float) -> Reals:
+        units = np.eye(3, dtype=complex)[:, :, None] * np.ones(len(toward.v))
+        fields = (radiator.field(toward, AS_DESIGNED.ratio, e * direct, e * image) for e in units)
+        return np.array([np.mean(abs(received(field, wave)) ** 2) for field in fields])
+
+    own, across = powers(1, 1), np.hypot(toward.u, toward.v)
+    shifted = powers(across, across) + powers(toward.n, -toward.n)  # an image moves the other way
+    each = own * ((np.log(10) / 20 * tolerances.gain) ** 2 + np.radians(tolerances.phase) ** 2)
+    each += shifted * (2 * np.pi * tolerances.position) ** 2
+    each += (own.sum() - own) * np.radians(tolerances.tilt) ** 2
+    return float(decibels(np.sqrt(each @ pattern.antenna.moments.real @ abs(pattern.weights) ** 2)))

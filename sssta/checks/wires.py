@@ -10,14 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Complexes, Reals
-from ..array import Array, axes_of
+from ..array import Array, axes_of, places_of
 from ..errors import InputError
 from ..physics.model import LIGHT_SPEED
+from ..spec import Spec
 
 PORT_OHMS = 50.0
+LENGTH, RADIUS = 0.47, 0.001  # wavelengths: a resonant half-wave dipole
 LONGEST_SEGMENT = 0.05  # wavelengths
 SLENDER = 8  # radii in a segment, at least, for NEC's thin-wire kernel to hold within 1%
 FEWEST_SEGMENTS = 3
+USUAL_SEGMENTS = 11  # NEC's gain for a lone wire is then 0.01 dB low; with 3, it is 0.16 dB low
 JOINED = 1e-3  # of a segment: NEC joins wire ends that are this close
 
 
@@ -26,8 +29,9 @@ class Wires:
     """Lengths are in wavelengths."""
 
     array: Array
-    length: float
-    radius: float
+    length: float = LENGTH
+    radius: float = RADIUS
+    ground: float | None = None  # the height of their centres over a perfect plane
 
     def __post_init__(self) -> None:
         thickest = self.length / FEWEST_SEGMENTS / SLENDER
@@ -36,23 +40,32 @@ class Wires:
                 f"radius={self.radius:g} is too thick for NEC's thin wires: "
                 f"at length={self.length:g} it must be at most {thickest:.2g} wavelengths."
             )
-        at, along = self.array.positions, self.array.orientations
-        reach = np.where(along == "y", self.length / 2, self.radius)
-        gaps = np.diff(at) - reach[:-1] - reach[1:]
-        if len(touching := np.flatnonzero(gaps <= JOINED * self.length)):
-            first, second = (
-                f"{n + 1} ({along[n]} at {at[n]:.4g})" for n in touching[0] + np.r_[0, 1]
-            )
-            more = f", and so would {len(touching) - 1} more pairs" if len(touching) > 1 else ""
+        reach = np.where(np.eye(3)[axes_of(self.array)], self.length / 2, self.radius)
+        reach += JOINED * self.length / 2
+        sizes = f"with length={self.length:g} and radius={self.radius:g}"
+        if pairs := _touching(places_of(self.array), reach[:, :2]):
+            first, second = map(self._named, pairs[0])
+            more = f", and so would {len(pairs) - 1} more pairs" if len(pairs) > 1 else ""
             raise InputError(
-                f"dipoles {first} and {second} would touch with length={self.length:g} and "
-                f"radius={self.radius:g}{more}. Use smaller wires, or a wider min_spacing."
+                f"dipoles {first} and {second} would touch {sizes}{more}. "
+                "Use smaller wires, or a wider min_spacing."
             )
+        if self.ground is not None and reach[:, 2].max() >= self.ground:
+            raise InputError(
+                f"dipole {self._named(int(reach[:, 2].argmax()))} would touch the ground {sizes}. "
+                f"Use smaller wires, or more height than ground={self.ground:g}."
+            )
+
+    def _named(self, n: int) -> str:
+        array, place = self.array, f"{self.array.positions[n]:.4g}"
+        if array.positions_x.any():
+            place = f"x={array.positions_x[n]:.4g}, y={place}"
+        return f"{n + 1} ({array.orientations[n]} at {place})"
 
     @property
     def segments(self) -> int:
         """Odd, so that the port is at the centre."""
-        fine = math.ceil(self.length / LONGEST_SEGMENT) | 1
+        fine = max(USUAL_SEGMENTS, math.ceil(self.length / LONGEST_SEGMENT) | 1)
         slender = (int(self.length / (SLENDER * self.radius)) - 1) | 1
         return max(FEWEST_SEGMENTS, min(fine, slender))
 
@@ -62,25 +75,54 @@ class Wires:
 
     def ends(self) -> Reals:
         """x, y and z of each wire's two ends, shape (N, 6)."""
-        centres = np.outer(self.array.positions, [0, 1, 0])
+        centres = np.c_[places_of(self.array), np.full(len(self.array), self.ground or 0)]
         half = np.eye(3)[axes_of(self.array)] * self.length / 2
         return np.hstack([centres - half, centres + half])
 
 
-def deck(wires: Wires, weights: Complexes, frequency: float | None) -> str:
-    """Cards for the pattern in the y-z plane. Without a frequency in hertz, a wavelength is 1 m."""
-    hertz = frequency or LIGHT_SPEED
+def _touching(places: Reals, reach: Reals) -> list[tuple[int, int]]:
+    """The pairs whose boxes meet. `places` are in order of y, and `reach` is along x and y."""
+    pairs = []
+    for shift in range(1, len(places)):
+        apart = abs(places[shift:] - places[:-shift])
+        if apart[:, 1].min() > 2 * reach.max():
+            break
+        meet = np.all(apart <= reach[shift:] + reach[:-shift], axis=1)
+        pairs += [(first, first + shift) for first in np.flatnonzero(meet).tolist()]
+    return sorted(pairs)
+
+
+def wires_of(spec: Spec, array: Array, length: float = LENGTH, radius: float = RADIUS) -> Wires:
+    """Or an InputError that says why there can be none."""
+    if spec.element != "dipole":
+        raise InputError(
+            f"NEC-2 models wires, and element={spec.element} is a pattern with no wires to it."
+        )
+    return Wires(array, length, radius, spec.ground)
+
+
+def default_deck(spec: Spec, array: Array) -> str:
+    """For half-wave wires, or an InputError that says why there is none."""
+    return deck(spec, wires_of(spec, array), array.weights)
+
+
+def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
+    """Cards for the beam's cut, and for the sphere. Without a frequency, a wavelength is 1 m."""
+    hertz, grounded = spec.frequency or LIGHT_SPEED, wires.ground is not None
     tags = range(1, len(weights) + 1)
+    where = "in the x-y plane" if spec.planar else "along y"
     cards = [
-        "CM Dipoles along y, written by sssta. GW is in wavelengths; GS scales to metres",
-        "CM Theta runs from -90 to 90 at phi = 90: it is sssta's signed angle",
+        f"CM Dipoles {where}, written by sssta",
+        "CM GW is in wavelengths; GS scales to metres",
+        f"CM First the cut at phi = {spec.phi_ml:g}, where theta is sssta's signed angle",
+        "CM Then the directivity over the sphere",
         "CE",
         *(
             _card("GW", tag, wires.segments, *ends, wires.radius)
             for tag, ends in zip(tags, wires.ends(), strict=True)
         ),
         _card("GS", 0, 0, LIGHT_SPEED / hertz),
-        "GE 0",
+        *(["GE 1", "GN 1"] if grounded else ["GE 0"]),
         *(_card("LD", 4, tag, wires.port, wires.port, PORT_OHMS, 0) for tag in tags),
         _card("FR", 0, 1, 0, 0, hertz / 1e6, 0),
         # NEC takes a source of zero volts for one of 1 V.
@@ -89,7 +131,8 @@ def deck(wires: Wires, weights: Complexes, frequency: float | None) -> str:
             for tag, volts in zip(tags, weights.conj() / abs(weights).max(), strict=True)
             if abs(volts) > 1e-12
         ),
-        "RP 0 721 1 1000 -90 90 0.25 0",
+        _card("RP", 0, 721, 1, 1000, -90, spec.phi_ml, 0.25, 0),
+        _card("RP", 0, 91 if grounded else 181, 360, 1010, 0, 0, 1, 1),
         "EN",
     ]
     return "\n".join(cards) + "\n"

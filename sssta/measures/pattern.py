@@ -39,7 +39,11 @@ class Pattern:
     @cached_property
     def gain(self) -> complex:
         """What counts as 0 dB. A failure may have silenced the beam, and figures stay finite."""
-        return max(gain_of(self.target.rows.p, self.response), self._silence, key=abs)
+        rows = self.target.rows
+        if self.target.in_one_cut:
+            return max(gain_of(rows.p, self.response), self._silence, key=abs)
+        field = self.antenna.field(self.target.coverage.beam, self.weights)  # its one wanted row
+        return max(complex(received(field, rows.polarisations[:, :1])[0]), self._silence, key=abs)
 
     @cached_property
     def _silence(self) -> float:

@@ -1,63 +1,35 @@
-"""Our physics against NEC-2, and the Monte Carlo against closed forms."""
+"""The Monte Carlo against closed forms, and scan and band against sums by brute force."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import sssta
-from sssta.checks import tolerance
-from sssta.checks.coupling import embedded_columns, refitted
-from sssta.checks.outcome import Bench
-from sssta.checks.wires import Wires
+from sssta.checks import steering, tolerance
+from sssta.checks.outcome import Outcome, stray_beam, under_test, with_bits
+from sssta.checks.tolerance import Tolerances, built
 from tests import oracle
 
-MIXED = sssta.Array(
-    positions=[0, 0.9, 1.7, 2.8, 3.6, 4.7], orientations="xyzzxy", weights=np.exp(2j * np.arange(6))
-)
+NONE = Tolerances(0, 0, 0, 0)
 
 
-def bench_of(method="airms", **settings):
-    return Bench(sssta.Spec(**settings), sssta.design(sssta.Spec(**settings), method))
+def line(count, theta=0, taper=1, axis="x", pitch=0.5):
+    at = np.arange(count) * pitch
+    weights = taper * np.exp(2j * np.pi * at * np.sin(np.radians(theta)))
+    return sssta.Array(positions=at, orientations=axis * count, weights=weights)
 
 
-@pytest.mark.parametrize(("gamma", "eta"), [(55, 100), (30, -40), (0, 0), (90, 0)])
-def test_short_wires_in_nec_are_the_models_dipoles(gamma, eta):
-    angles = np.arange(-90, 90.1, 0.75)
-    ideal = oracle.steering(angles, MIXED.positions, MIXED.orientations, gamma, eta) @ MIXED.weights
-    real = embedded_columns(Wires(MIXED, 0.05, 0.001))(angles, gamma, eta) @ MIXED.weights
-    assert abs(real - ideal).max() < 0.005 * abs(ideal).max()
-
-
-@pytest.mark.parametrize(
-    ("case", "coupled", "fitted"), [(oracle.BROADSIDE, 0.52, 0.46), (oracle.SIXTY, 1.20, 1.03)]
-)
-def test_half_wave_wires_against_an_independent_trial(case, coupled, fitted):
-    bench = bench_of(**case)
-    columns = embedded_columns(Wires(bench.array, 0.47, 0.001))
-    errors = [bench.score(columns, w).error for w in (bench.weights, refitted(bench, columns))]
-    assert errors == pytest.approx([coupled, fitted], abs=0.01)
-
-
-def test_a_minimax_design_is_refitted_by_minimax():
-    bench = bench_of(redesign="minimax")
-    columns = embedded_columns(Wires(bench.array, 0.47, 0.001))
-    assert (
-        bench.score(columns, refitted(bench, columns)).peak_sidelobe_db < -24
-    )  # least squares: -23
-
-
-def test_wires_that_would_touch_are_named():
-    array = sssta.Array(positions=[0, 1, 1.2], orientations="yyz", weights=[1, 1, 1])
-    with pytest.raises(ValueError, match=r"dipoles 2 \(y at 1\) and 3 \(z at 1\.2\) would touch"):
-        Wires(array, 0.47, 0.001)
-    assert Wires(array, 0.39, 0.001).segments % 2
-
-
-def test_no_errors_give_the_scorers_figures():
-    bench = bench_of(**oracle.SIXTY)
-    measures = sssta.evaluate(bench.spec, bench.array)
-    figures = tolerance.monte_carlo(bench, tolerance.Tolerances(0, 0, 0, 0), 2, 0).figures
-    assert figures["error"] == pytest.approx(measures.error)
-    assert figures["peak_sidelobe_db"] == pytest.approx(measures.peak_sidelobe_db)
+@pytest.mark.parametrize("more", [{}, {"sidelobes": "sphere", "ground": 0.3, "scan": 10}])
+def test_no_errors_give_the_scorers_figures(more):
+    spec = sssta.Spec(**oracle.SIXTY, **more)
+    array = sssta.design(spec, "ula")
+    measures, outcome = (
+        sssta.evaluate(spec, array),
+        Outcome(*built(under_test(spec, array), NONE, 1, 0)),
+    )
+    for key in "error", "peak_sidelobe_db", "mask_level_db", "directivity_dbi":
+        assert getattr(outcome, key) == pytest.approx(getattr(measures, key))
 
 
 @pytest.mark.parametrize(
@@ -70,26 +42,91 @@ def test_no_errors_give_the_scorers_figures():
     ],
 )
 def test_the_sidelobe_floor_is_the_variance_times_the_summed_power(errors, gamma, variance):
-    array = sssta.Array(positions=np.arange(8) / 2, orientations="x" * 8, weights=np.hamming(8))
-    bench, errors = Bench(sssta.Spec(gamma=gamma), array), tolerance.Tolerances(*errors)
-    expected = 10 * np.log10(variance * np.sum(abs(bench.weights) ** 2))
-    assert tolerance.monte_carlo(bench, errors, 400, 1).floor_db == pytest.approx(expected, abs=0.3)
-    assert tolerance.expected_floor_db(bench, errors) == pytest.approx(expected, abs=0.11)
+    ideal = under_test(sssta.Spec(gamma=gamma), line(8, taper=np.hamming(8)))
+    errors = Tolerances(*errors)
+    expected = 10 * np.log10(variance * np.sum(abs(ideal.weights) ** 2))
+    floor = np.mean([tolerance.departure(one, ideal) for one in built(ideal, errors, 400, 1)])
+    assert 10 * np.log10(floor) == pytest.approx(expected, abs=0.3)
+    assert tolerance.expected_floor_db(ideal, errors) == pytest.approx(expected, abs=0.11)
+
+
+@pytest.mark.parametrize("more", [{"ground": 0.25}, {"element": "cosine"}])
+def test_the_closed_form_holds_for_other_elements(more):
+    ideal = under_test(spec := sssta.Spec(**more), line(8, taper=np.hamming(8)))
+    errors = Tolerances(0.008, 2, 0.1, 1).of(spec)
+    floor = np.mean([tolerance.departure(one, ideal) for one in built(ideal, errors, 400, 1)])
+    assert 10 * np.log10(floor) == pytest.approx(
+        tolerance.expected_floor_db(ideal, errors), abs=0.3
+    )
 
 
 def test_a_failure_and_a_seed():
-    array = sssta.Array(positions=np.arange(10) / 2, orientations="x" * 10, weights=np.ones(10))
-    bench = Bench(sssta.Spec(), array)
-    lost = tolerance.monte_carlo(bench, tolerance.Tolerances(0, 0, 0, 0), 10, 0, failure=True)
-    assert lost.figures["gain_db"] == pytest.approx(20 * np.log10(0.9))
-    assert lost.figures["error"] == pytest.approx([o.error for o in tolerance.failures(bench)])
-    errors = tolerance.Tolerances(0.01, 1, 1, 1)
-    first, again, other = (tolerance.monte_carlo(bench, errors, 5, s).floor_db for s in (1, 1, 2))
+    ideal = under_test(sssta.Spec(), line(10))
+    lost = [*built(ideal, NONE, 10, 0, failure=True)]
+    assert [Outcome(one).gain_db for one in lost] == pytest.approx([20 * np.log10(0.9)] * 10)
+    assert len({one.antenna.moments.tobytes() for one in lost}) == 10
+    first, again, other = (Outcome(*built(ideal, Tolerances(), 1, s)).error for s in (1, 1, 2))
     assert first == again != other
 
 
+def test_an_endfire_beam_is_not_cut_in_half():
+    ideal = under_test(sssta.Spec(theta_ml=90, gamma=0), line(12, 90, pitch=0.25))
+    levels = [Outcome(one).peak_sidelobe_db for one in built(ideal, Tolerances(), 200, 0)]
+    assert -13.1 < tolerance.percentile(np.array(levels), 95) < -12
+
+
+def test_nineteen_in_twenty_keep_the_kept_level():
+    spec, array = sssta.Spec(gamma=0, guard=20), line(12, taper=np.hamming(12))
+    kept, rng = tolerance.kept_level(spec, array), np.random.default_rng(5)
+    angles = np.radians(np.r_[0, -90:-19.9:0.5, 20:90.1:0.5])[:, None]
+    levels = []
+    for _ in range(1500):  # a tilt changes this cut only to second order
+        y, z, gain, phase = rng.normal(size=(4, 12)) * [[0.005], [0.005], [0.25], [2]]
+        cycles = (array.positions + y) * np.sin(angles) + z * np.cos(angles) + phase / 360
+        level = abs(np.exp(-2j * np.pi * cycles) @ (array.weights * 10 ** (gain / 20)))
+        levels.append(20 * np.log10(level[1:].max() / level[0]))
+    assert np.mean(np.array(levels) <= kept.level) == pytest.approx(0.95, abs=0.03)
+
+
 def test_the_beam_squints_with_frequency():
-    at = np.arange(21) / 2
-    array = sssta.Array(positions=at, orientations="x" * 21, weights=np.exp(1j * np.pi * at))
-    squinted = tolerance.at_frequency(Bench(sssta.Spec(theta_ml=30), array), 1.05)
-    assert squinted.mainlobe == pytest.approx(np.degrees(np.arcsin(0.5 / 1.05)), abs=0.06)
+    squinted = steering.detuned(under_test(sssta.Spec(theta_ml=30), line(21, 30)), 1.05)
+    assert Outcome(squinted).mainlobe == pytest.approx(np.degrees(np.arcsin(0.5 / 1.05)), abs=0.06)
+
+
+@pytest.mark.parametrize("bits", [2, 3, 4])
+def test_rounded_phases_lose_the_gain_of_the_closed_form(bits):
+    pattern = with_bits(under_test(sssta.Spec(theta_ml=17.3), line(150, 17.3)), bits)
+    assert Outcome(pattern).gain_db == pytest.approx(20 * np.log10(np.sinc(0.5**bits)), rel=0.1)
+
+
+def test_a_lines_aims_keep_their_mask_in_v():
+    spec = sssta.Spec(theta_ml=10, scan=30, element="isotropic", guard=12)
+    pattern = under_test(spec, array := line(12, 10, np.hamming(12), pitch=0.58))
+    states, v = steering.scan_states(pattern.target.coverage, 20), np.linspace(-1, 1, 40_001)
+    aims = [steering.aim_of(pattern.target.coverage, state)[0] for state in states]
+    assert aims == [-20, -10, 10, 30, 40]
+    for state, aim in zip(states, np.sin(np.radians(aims)), strict=True):
+        weights = steering.port_weights(pattern, state)
+        level = abs(np.exp(-2j * np.pi * np.outer(np.r_[aim, v], array.positions)) @ weights)
+        low, high = np.sin(np.radians([-2, 22])) + aim - np.sin(np.radians(10))
+        expected = 20 * np.log10(level[1:][(v <= low) | (v >= high)].max() / level[0])
+        assert level[0] == pytest.approx(1)
+        found = Outcome(steering.steered(pattern, state)).mask_level_db
+        assert found == pytest.approx(expected, abs=0.02)
+
+
+def test_the_worst_of_a_panels_aims_is_the_designs_own_level():
+    x, y = np.mgrid[:4, :4].reshape(2, -1) * 0.6
+    settings = {"max_width": 2, "max_aperture": 2, "guard": 25, "scan": 20, "gamma": 30}
+    array = sssta.Array(positions=y, positions_x=x, orientations="xy" * 8, weights=[1, 0.6j] * 8)
+    pattern = under_test(sssta.Spec(**settings), array)
+    states = steering.scan_states(pattern.target.coverage, 7)
+    worst = max(Outcome(steering.steered(pattern, state)).mask_level_db for state in states)
+    assert worst == pytest.approx(Outcome(pattern).mask_level_db, abs=0.1)
+
+
+def test_a_beam_under_its_grating_lobe_is_still_a_beam():
+    spec, array = sssta.Spec(theta_ml=60, gamma=90), line(8, 60, axis="y", pitch=1)
+    assert Outcome(under_test(spec, array)).peak_3d_db > 5
+    assert stray_beam(under_test(spec, array)) is None
+    assert stray_beam(under_test(replace(spec, theta_ml=35), array))

@@ -77,8 +77,8 @@ def test_a_users_own_table_at_any_scale(tmp_path):
     (tmp_path / "mine.csv").write_text("position;orientation;amplitude_db;phase_deg\n" + rows)
     checked = run("verify", "array=mine.csv", "theta_ml=30", "checks=band", cwd=tmp_path)
     assert ("peak sidelobe -13.0" in checked.out, checked.err) == (True, "")
-    mirrored = run("verify", "array=mine.csv", "theta_ml=-30", "checks=band", cwd=tmp_path)
-    assert "peaks at 30.0 degrees, not at -30" in mirrored.err
+    mirrored = run("verify", "array=mine.csv", "theta_ml=-30", cwd=tmp_path, status=2)
+    assert ("peaks at 30.0 degrees, not at -30" in mirrored.err, mirrored.out) == (True, "")
 
 
 def test_what_could_mislead_is_named(tmp_path):

@@ -1,0 +1,108 @@
+"""The Monte Carlo: run it, print its percentiles and its yield, and hand back its curves."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sssta.checks import tolerance
+from sssta.checks.outcome import Outcome, held_measure
+from sssta.measures.pattern import Pattern
+
+from ..analysis.labels import number
+from ..settings.limits import SLACK, Limit
+from .check_figure import Panel, views
+from .check_sections import Subject, figure_text
+from .terminal import print_table, say
+
+PERCENTILES = (5, 50, 95)
+MARGIN_DB = 3.0  # above the ideal level: the limit where the user gives none
+USUAL_TRIALS, SECONDS = 1000, 8.0  # of each run, unless `trials` is given
+CURVES = 1000, 200  # trials whose patterns are kept, with one view and with two
+
+
+class _Run(NamedTuple):
+    figures: dict[str, np.ndarray]
+    high_db: np.ndarray  # the pattern's 95th percentile
+    floor_db: float
+
+
+def tolerances(subject: Subject, settings: dict[str, Any], limits: list[Limit]) -> Panel:
+    pattern, seed = subject.pattern, settings["seed"]
+    errors = tolerance.Tolerances(
+        *(settings[f"{name}_error"] for name in ("position", "tilt", "gain", "phase"))
+    ).of(subject.spec)
+    count = settings["trials"] or min(USUAL_TRIALS, tolerance.trials_in(pattern, SECONDS))
+    limits = limits or _usual_limits(subject.ideal)
+    sidelobe = ["peak_sidelobe_db"] * pattern.target.in_one_cut
+    keys = ["error", *sidelobe, "gain_db", held_measure(pattern.target)]
+    keys = list(dict.fromkeys([*keys, *(limit.measure for limit in limits)]))
+    print()
+    say(f"== Tolerances: {count:,} trials, seed {seed}; {errors.words(subject.wavelength_mm)}", 3)
+    if settings["tilt_error"] and not errors.tilt:
+        say("Tilt is left out: the model turns dipoles only.")
+    runs = {
+        name: _run(subject, tolerance.built(pattern, errors, count, seed, failure=failure), keys)
+        for name, failure in (("all working", False), ("one failed", True))
+    }
+    lines = [
+        [name, key, *(figure_text(key, tolerance.percentile(values, p)) for p in PERCENTILES)]
+        for name, run in runs.items()
+        for key, values in run.figures.items()
+    ]
+    titles = ["dipoles", "measure"]
+    print_table([*titles, *(f"{p}%" for p in PERCENTILES)], lines, titles)
+    if limits:
+        yields = ", ".join(f"{_yield(run, limits):.1%} with {name}" for name, run in runs.items())
+        print(f"Yield for {' and '.join(map(str, limits))}: {yields}.")
+    _worst_to_lose(pattern, max(count, tolerance.trials_in(pattern, SECONDS)))
+    print(
+        f"Mean sidelobe floor: {number(runs['all working'].floor_db, '.2f')} dB; "
+        f"the closed form gives {number(tolerance.expected_floor_db(pattern, errors), '.2f')} dB."
+    )
+    labels = "95th percentile", "95th percentile, one dipole failed"
+    curves = {label: run.high_db for label, run in zip(labels, runs.values(), strict=True)}
+    return Panel("Tolerances", {"ideal": subject.curves} | curves)
+
+
+def _usual_limits(ideal: Outcome) -> list[Limit]:
+    """None for a level that no one would accept: it passes the beam, or does not exist."""
+    target = ideal.pattern.target
+    if target.limits:
+        return [Limit("min", "mask_margin_db", 0)]
+    key = "peak_sidelobe_db" if target.in_one_cut else held_measure(target)
+    value = round(getattr(ideal, key) + MARGIN_DB, 1)
+    return [Limit("max", key, value)] if value < 0 else []
+
+
+def _run(subject: Subject, arrays: Iterable[Pattern], keys: list[str]) -> _Run:
+    figures, curves, floors = [], [], []
+    for trial, one in enumerate(arrays):
+        outcome = Outcome(one)
+        figures.append([getattr(outcome, key) for key in keys])
+        if trial < CURVES[len(subject.curves) - 1]:
+            curves.append(views(one, subject.ideal.pattern).astype(np.float32))
+            floors.append(tolerance.departure(one, subject.pattern))
+    high = np.percentile(curves, 95, axis=0, method="weibull")
+    floor = 10 * np.log10(np.maximum(np.mean(floors), 1e-30))
+    return _Run(dict(zip(keys, np.array(figures, float).T, strict=True)), high, float(floor))
+
+
+def _yield(run: _Run, limits: list[Limit]) -> float:
+    """A trial whose pattern has no sidelobe breaks no limit on it."""
+    over = [(run.figures[x.measure] - x.value) * (1 if x.side == "max" else -1) for x in limits]
+    return 1 - float(np.any(np.array(over) > SLACK, axis=0).mean())
+
+
+def _worst_to_lose(pattern: Pattern, most: int) -> None:
+    """Each dead in turn, in an otherwise perfect array; of a large one, only the strongest."""
+    target = pattern.target
+    tried = np.sort(np.argsort(-abs(pattern.weights), kind="stable")[:most]).tolist()
+    key = "error" if target.in_one_cut else held_measure(target)
+    dead = max(tried, key=lambda n: getattr(Outcome(tolerance.without(pattern, n)), key))
+    worst = Outcome(tolerance.without(pattern, dead))
+    among = f", of the {most:,} strongest," * (len(tried) < len(pattern.weights))
+    level = f"peak sidelobe {number(worst.peak_sidelobe_db, '.2f')} dB"
+    if not target.in_one_cut:
+        level = f"{key} {figure_text(key, getattr(worst, key))}"
+    print(f"The worst dipole to lose{among} is {dead + 1}: error {worst.error:.4g}, {level}.")
