@@ -11,6 +11,7 @@ from .system.faults import Fault
 from .system.screen import wrapped
 
 COMMANDS = {
+    "design": "from one requirement to a checked array",
     "sweep": "design arrays over a grid of settings",
     "choose": "pick the best design of each scenario, and score the methods",
     "report": "write a study's HTML report",

@@ -69,7 +69,11 @@ class Physical:
     unit: str  # "m" or "Hz"
 
     def __str__(self) -> str:
-        return f"{self.amount:.12g}{self.unit}"
+        size, unit = next(
+            (each for each in _SPELLINGS[self.unit] if self.amount >= each[0]),
+            _SPELLINGS[self.unit][-1],
+        )
+        return f"{self.amount / size:.12g}{unit}"
 
     def at(self, frequency: float) -> float:
         """In wavelengths, or in percent. Rounded, so that its spelling cannot change an id."""
@@ -77,6 +81,7 @@ class Physical:
         return float(f"{self.amount * per_unit:.12g}")
 
 
+_SPELLINGS = {"m": [(1, "m"), (1e-3, "mm")], "Hz": [(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")]}
 _PHYSICAL = {
     "wavelengths": ("m", {"m": 1, "cm": 1e-2, "mm": 1e-3}),
     "percent": ("Hz", {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}),

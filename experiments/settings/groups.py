@@ -23,13 +23,31 @@ _GROUPS = {
 }
 
 
+_FIRST_FOR_DESIGN = (
+    "frequency theta_ml max_mask_level_db max_aperture min_spacing beamwidth guard max_dipoles"
+)
+
+
+def _taken(left: Options, groups: dict[str, str]) -> dict[str, Options]:
+    return {
+        title: {key: left.pop(key) for key in keys.split() if key in left}
+        for title, keys in groups.items()
+    }
+
+
+def design_groups(options: Options) -> dict[str, Options]:
+    """The same for `design`."""
+    left = dict(options)
+    groups = _taken(left, _GROUPS | {"Most used:": _FIRST_FOR_DESIGN, _TUNING: ""})
+    groups |= _taken(left, {"Where it is stored:": "out name"})
+    groups["The method, and its own constants:"] = left
+    return {title: options for title, options in groups.items() if options}
+
+
 def grouped_options() -> dict[str, Options]:
     defaults = packaged(None).settings
     left = {key: replace(it, default=defaults.get(key)) for key, it in (DESIGN | RUN).items()}
-    groups = {
-        title: {key: left.pop(key) for key in keys.split() if key in left}
-        for title, keys in _GROUPS.items()
-    }
+    groups = _taken(left, _GROUPS)
     limit = Option(Number(optional=True), "tune within this limit; min.<measure> likewise")
     groups[_TUNING]["max.<measure>"] = limit
     groups["Where and how it runs:"] = {key: it for key, it in left.items() if key in RUN}

@@ -72,14 +72,14 @@ def basis(toward: Directions, phi: float = 90.0) -> tuple[Reals, Reals]:
     are carried there from broadside without turning: Ludwig's third definition.
     """
     u, v, n = np.broadcast_arrays(*toward)
-    along, across = u * cosd(phi) + v * sind(phi), v * cosd(phi) - u * sind(phi)
+    cosine, sine = cosd(phi), sind(phi)
+    along, across = u * cosine + v * sine, v * cosine - u * sine
     # 1 + n, without its cancellation behind the array.
     lift = np.maximum(np.where(n < 0, (u**2 + v**2) / (1 + abs(n)), 1 + n), 1e-300)
     shear, bend = along * across / lift, across**2 / lift
 
     def turned(first: Reals, second: Reals, up: Reals) -> Reals:
-        x, y = first * cosd(phi) - second * sind(phi), first * sind(phi) + second * cosd(phi)
-        return np.array([x, y, up])
+        return np.array([first * cosine - second * sine, first * sine + second * cosine, up])
 
     return turned(n + bend, -shear, -along), turned(-shear, 1 - bend, -across)
 

@@ -49,8 +49,9 @@ def _fused(_typing: Any, a: Any, b: Any, c: Any) -> Any:
         kind = ir.FunctionType(real, [real] * 3)
         return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [real], kind), values)
 
-    return numba.float64(*[numba.float64] * 3), emit
+    real = a if a == b == c == numba.float32 else numba.float64
+    return real(real, real, real), emit
 
 
 # a * b + c in one instruction. In the innermost loops it gives most of what `fastmath` would.
-fused: Callable[[float, float, float], float] = intrinsic(_fused)
+fused: Callable[[Any, Any, Any], Any] = intrinsic(_fused)

@@ -55,12 +55,16 @@ class Coverage:
         """The beam's polarisation, carried to other directions."""
         return polarisation(toward, self.gamma, self.eta, self.phi)
 
+    @cached_property
+    def _frame(self) -> tuple[Reals, Reals, Reals]:
+        return np.array(self.beam), *basis(self.beam, self.phi)
+
     def turned(self, across: Reals, along: Reals) -> Directions:
         """Away from the beam on great circles, by these degrees."""
         angle = np.radians(np.hypot(across, along))
-        theta_hat, phi_hat = basis(self.beam, self.phi)
+        beam, theta_hat, phi_hat = self._frame
         step = np.radians(along * theta_hat + across * phi_hat) * np.sinc(angle / np.pi)
-        return Directions(*(np.array(self.beam) * np.cos(angle) + step))
+        return Directions(*(beam * np.cos(angle) + step))
 
     def aim(self, state: State) -> Directions:
         """Where the beam is to point, shape (K,) or (1,). It stops at the horizon."""

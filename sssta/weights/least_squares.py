@@ -81,7 +81,7 @@ def least_error(
         R = np.empty((0, len(axes) + 1), dtype=complex)
         for rows in blocks:
             stacked: Complexes = np.r_[R, np.c_[target.matrix(places, axes, rows), target.p[rows]]]
-            R = np.linalg.qr(stacked, mode="r")
+            R = np.asarray(np.linalg.qr(stacked, mode="r"))
         return least_squares(R[:, :-1], R[:, -1], bound)
     S, error = target.matrix(places, axes), np.inf
     p = target.p if start is None else rephased(target, S @ start)

@@ -77,17 +77,15 @@ def packed(ratios: list[Ratio], gain: Powers, steps: Reals, bound: float) -> Pro
     low = index[on_grid].min(axis=0, initial=0)
     i, j = (index - low).astype(int).T
     height, width = i[on_grid].max(initial=0) + 1, j[on_grid].max(initial=0) + 1
-    if height == 1:  # a line's waves, as coarse ones plus fine ones
-        columns = int(np.sqrt(width)) + 1
-        down = np.outer([0, 1], low[1] + np.arange(0, width, columns))
-        across = np.outer([0, 1], np.arange(columns))
-    else:
-        columns = width
-        down = np.outer([1, 0], low[0] + np.arange(height))
-        across = np.outer([0, 1], low[1] + np.arange(width))
+    # Each row of the grid is a wave of `down` at its middle. A line's is cut into several.
+    half = int(np.sqrt(width / 2)) + 1 if height == 1 else (width + 1) // 2
+    starts = np.arange(0, width, 2 * half)
+    down = np.array(np.broadcast_arrays(np.arange(height), starts + half - 0.5)) + low[:, None]
+    across = np.outer([0, 1], np.arange(half) + 0.5)
+    row, place = i + j // (2 * half), j % (2 * half)
+    wave = 2 * half * row + np.where(place < half, 2 * half - 1 - place, place - half)
     first, which = _distinct(waves[~on_grid])
-    wave = i * columns + j
-    wave[~on_grid] = down.shape[1] * columns + which
+    wave[~on_grid] = 2 * half * down.shape[1] + which
     return Problem(
         down=down * steps[:, None],
         across=across * steps[:, None],

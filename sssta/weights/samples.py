@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Complexes, Reals
+from .._types import Complexes, Flags, Reals
 from ..physics.directions import Directions, in_cut, joined, on_cones, over_disc
 from ..physics.model import received
 from ..target import Target, waves_of
@@ -13,9 +13,7 @@ from ..target.coverage import NOMINAL, State
 from ..target.limits import limits_at
 from ..target.rows import panel_grid
 
-TURNS = (
-    12  # samples round a cone, and as many more for each half wavelength of the element's detail
-)
+TURNS = 12  # samples round a cone, and as many more for each half wavelength of element detail
 AIM_SPACING = 30.0  # degrees between the states of a scan; the scorer's peaks fill in between
 OUTER_AIMS = 16
 
@@ -25,6 +23,9 @@ class Powers(NamedTuple):
 
     waves: Reals  # (K, 2)
     forms: Complexes  # (K, 3, 3): Q
+
+    def take(self, chosen: Flags | list[int]) -> "Powers":
+        return Powers(self.waves[chosen], self.forms[chosen])
 
     def scaled(self, factors: Reals) -> "Powers":
         """Without those whose factor is zero."""

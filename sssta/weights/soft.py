@@ -15,7 +15,6 @@ from ..measures.scorer import held_zone
 from ..physics.model import delays, ideal
 from ..solvers.softmax import IMAGINARY, REAL, SQUARES, Problem, Room, X, Y
 from ..target import Target
-from ..target.coverage import State
 from ..target.rows import panel_steps
 from . import packing, samples
 from .least_squares import weight_bound
@@ -56,9 +55,10 @@ class Draft:
     @classmethod
     def of(cls, places: Reals, axes: Indices, taper: Complexes | None = None) -> "Draft":
         point = np.zeros((4, len(axes)))
-        point[[X, Y] if places.ndim == 2 else [Y]] = places.T
-        taper = np.ones(len(axes)) if taper is None else taper / max(abs(taper).mean(), 1e-300)
-        point[REAL], point[IMAGINARY] = taper.real, taper.imag
+        point[Y if places.ndim == 1 else slice(X, Y + 1)], point[REAL] = places.T, 1
+        if taper is not None:
+            taper = taper * (len(axes) / max(abs(taper).sum(), 1e-300))
+            point[REAL], point[IMAGINARY] = taper.real, taper.imag
         return cls(point, axes)
 
     @property
@@ -95,6 +95,7 @@ class Soft:
         ratios = samples.squared_error(target) if self.squares else samples.mask(target, self.steps)
         self.ratios = [Ratio(*map(self._for_taper, ratio)) for ratio in ratios]
         self.gain = self._for_taper(samples.gain_powers(target))
+        self._gains = np.sqrt(self.gain.forms.real[:, range(3), range(3)]).sum(axis=0) ** 2
         self.uniform = spec.redesign == "uniform"
 
     def _for_taper(self, each: Powers) -> Powers:
@@ -117,8 +118,7 @@ class Soft:
     def _bound(self, axes: Indices) -> float:
         """On |w|^2. Dipoles that cannot reach the floor stay within 3 dB of their best."""
         wanted = min(weight_bound(self.target.spec), self.bound) ** 2
-        forms = self.gain.forms.real[:, range(3), range(3)]
-        most = float(np.sum(np.sqrt(forms).sum(axis=0)[axes] ** 2))
+        most = float(self._gains[axes].sum())
         if self.uniform or most * wanted <= 1:
             return np.inf if self.uniform else 2 / max(most, 1e-30)
         return max(INSIDE * wanted, (wanted + 1 / most) / 2)
@@ -133,11 +133,10 @@ class Soft:
         if real:
             ratios = [Ratio(*(packing.folded(part, prune=merge) for part in r)) for r in ratios]
         problem = packing.packed(ratios, gain, self.steps, bound)
-        rows, columns, others = (part.shape[1] for part in problem[:3])
-        fixed = 4 + (0.003 * len(problem.wave) + 0.004 * rows * columns) * len(used) ** 1.5
-        return _Packed(
-            problem, real, (fixed, 0.15 + 0.007 * (rows + columns + others) + 6e-4 * rows * columns)
-        )
+        rows, half, others = (part.shape[1] for part in problem[:3])
+        fixed = 4 + (0.006 * len(problem.wave) + 0.008 * rows * half) * len(used) ** 1.5
+        each = 0.15 + 0.005 * (rows + half + others) + 3e-4 * rows * half
+        return _Packed(problem, real, (fixed, each))
 
     def descended(self, draft: Draft, stages: tuple[Stage, ...], room: Room = FIXED) -> Draft:
         """Positions move if there is `room`."""
@@ -152,13 +151,7 @@ class Soft:
         problem, real, (fixed, each) = self._cache[key]
         free = [X] * (room.half_width > 0) + [Y] * (room is not FIXED)
         free += [] if self.uniform else [REAL] if real else [REAL, IMAGINARY]
-        taper = (
-            np.ones(len(order))
-            if self.uniform
-            else _nearest_real(draft.taper)
-            if real
-            else draft.taper
-        )
+        taper = None if self.uniform else _nearest_real(draft.taper) if real else draft.taper
         draft, more = Draft.of(draft.point[:2].T, draft.axes, taper), []
         for sharpness, iterations, tolerance, exchange in stages:
             if exchange and not (self.squares or self.target.limits):
@@ -182,12 +175,11 @@ class Soft:
     def _peaks(self, draft: Draft) -> list[Ratio]:
         pattern, zone = self.pattern(draft), held_zone(self.target.spec)
         _, toward, states = peaks(pattern, zone, 4 * len(draft.axes) + 48, NEAR_PEAK)
-        distinct, which = np.unique(np.column_stack(states), axis=0, return_inverse=True)
-        found = (
-            samples.ratio_at(self.target, toward.take(which == index), State(*state))
-            for index, state in enumerate(distinct)
+        upper, lower = map(self._for_taper, samples.ratio_at(self.target, toward, states))
+        _, first, which = np.unique(
+            np.column_stack(states), axis=0, return_index=True, return_inverse=True
         )
-        return [Ratio(*map(self._for_taper, ratio)) for ratio in found]
+        return [Ratio(upper.take(which == n), lower.take([one])) for n, one in enumerate(first)]
 
 
 def _nearest_real(taper: Complexes) -> Reals:

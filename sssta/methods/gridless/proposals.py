@@ -109,7 +109,7 @@ class Panel:
         """The middle of a lattice that keeps the spacing, if any holds so many."""
         spec, rng, half = self.spec, self.rng, half_extents(self.spec)
         staggered = rng.random() < 0.5
-        shape = np.array([1, 0.75**0.5 if staggered else 1])
+        shape = np.array([1.0, 0.75**0.5 if staggered else 1.0])
         shape *= np.exp(rng.normal(0, 0.12, 2)) if rng.random() < 0.3 else 1
         near = min(shape[0], np.hypot(shape[0] / 2 * staggered, shape[1]), 2 * shape[1])
         least = spec.min_spacing / near

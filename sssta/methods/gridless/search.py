@@ -59,6 +59,7 @@ class Search:
         self.found: dict[int, Found] = {}
         self.descents = 0
         self._softs: dict[tuple[float, int], Soft] = {}
+        self._mixed = np.flatnonzero(abs(target.fields).max(axis=0) > 0)
         self._reception = abs(target.p) @ abs(target.fields) / target.energy
 
     def seconds(self, count: int) -> float:
@@ -135,9 +136,10 @@ class Search:
 
     def _axes(self, rng: Generator, pool: list[Draft], parent: Draft | None) -> Indices:
         """The orientations for a proposal. Mixed ones cost more, and must earn their share."""
-        mixed = np.flatnonzero(abs(self.target.fields).max(axis=0) > 0)
-        if rng.random() < (0.8 if pool and np.ptp(pool[0].axes) else MIXING):
-            return mixed
+        if len(self._mixed) == 1 or rng.random() < (
+            0.8 if pool and np.ptp(pool[0].axes) else MIXING
+        ):
+            return self._mixed
         if parent:
             return np.unique(parent.axes)
         return rng.choice(np.flatnonzero(self._reception >= USEFUL * self._reception.max()), 1)

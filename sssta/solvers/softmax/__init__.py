@@ -25,7 +25,7 @@ SQUARES = 0  # the sharpness that stands for the squared error
 
 
 class Problem(NamedTuple):
-    """The waves are every sum of one of `down` and one of `across`, and then `others`."""
+    """The waves are each of `down` plus all of `across`, and minus them; and then `others`."""
 
     down: Reals  # (2, I)
     across: Reals  # (2, J)

@@ -8,9 +8,7 @@ from . import Problem, Room, X, Y
 from .kernel import STIFFNESS, crowding, objective
 
 MEMORY = 24  # pairs of steps; a sharp maximum needs more than is usual
-PER_WAVELENGTH = (
-    4.0  # a weight of about 1 moves this far for as much effect as a node one wavelength
-)
+PER_WAVELENGTH = 4.0  # a weight moves this far for as much effect as a node one wavelength
 FIRST_STEP, LONGEST_STEP = 0.1, 1.0  # of any one variable
 TRIALS = 25  # in one line search
 WINDOW = 10  # iterations over which progress is judged

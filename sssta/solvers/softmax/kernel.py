@@ -1,12 +1,15 @@
 """The objective and its exact gradient, compiled by Numba.
 
 The sums on a grid of waves are one real matrix product for each group, and their gradient two
-more. No table of waves against nodes is ever formed, but for the few `others`.
+more. A product gives a wave's sum and its mirror image's at once. No table of waves against nodes
+is ever formed, but for the few `others`. Tables and products are in single precision, which
+nearly halves a panel's time, and is good to 130 dB under the beam.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._types import Indices, Reals
 from ...runtime.compiled import compiled, fused
@@ -16,64 +19,69 @@ FAINT = 25.0  # a term under e^-FAINT of the largest is left out
 TINY = 1e-30  # keeps an exact null finite
 STIFFNESS = 20.0  # of the penalties on positions, for each unit of sharpness
 BOUND_STIFFNESS = 4.0  # and of the one on the weights
-# Taylor's series of sin(pi t) / t and cos(pi t) in t^2, highest first: good to 1e-10 up to t = 1/2.
+# Taylor's series of sin(pi t) / t and cos(pi t) in t^2, highest first: good to 1e-8 up to t = 1/2.
+_TERMS = 7
 _SINE, _COSINE = (
-    tuple((-1) ** k * math.pi ** (2 * k + odd) / math.factorial(2 * k + odd) for k in range(8))[
-        ::-1
-    ]
+    tuple(
+        np.float32((-1) ** k * math.pi ** (2 * k + odd) / math.factorial(2 * k + odd))
+        for k in reversed(range(_TERMS))
+    )
     for odd in (1, 0)
 )
+Singles = NDArray[np.float32]
 
 
 @compiled
-def _table(waves: Reals, point: Reals) -> Reals:
+def _table(waves: Reals, point: Reals) -> Singles:
     """exp(-j 2 pi k.r), a row for each node: real parts, then imaginary. It runs in SIMD."""
     count, kx, ky = waves.shape[1], waves[0], waves[1]
-    table = np.empty((point.shape[1], 2 * count))
+    table = np.empty((point.shape[1], 2 * count), np.float32)
     for n in range(point.shape[1]):
         x, y, real, imaginary = point[X, n], point[Y, n], table[n, :count], table[n, count:]
         for k in range(count):
-            t = fused(kx[k], x, ky[k] * y)
-            t -= np.rint(t)
-            sine, cosine = 0.0, 0.0
-            for term in range(8):
+            cycles = fused(kx[k], x, ky[k] * y)
+            t = np.float32(cycles - np.rint(cycles))
+            sine, cosine = _SINE[0], _COSINE[0]
+            for term in range(1, _TERMS):
                 sine, cosine = fused(sine, t * t, _SINE[term]), fused(cosine, t * t, _COSINE[term])
             sine *= t
-            real[k], imaginary[k] = cosine * cosine - sine * sine, -2 * sine * cosine
+            real[k], imaginary[k] = cosine * cosine - sine * sine, -(sine + sine) * cosine
     return table
 
 
 @compiled
 def _forward(
     down: Reals, across: Reals, point: Reals, groups: Indices, sums: Reals, first: int
-) -> tuple[Reals, Reals, Reals]:
+) -> tuple[Singles, Singles, Singles]:
     """Write J into `sums` (A, 2, waves), from the wave `first` on. Returns the tables."""
     bare, right = _table(down, point), _table(across, point)
-    rows, columns, left = down.shape[1], across.shape[1], np.empty_like(bare)
+    rows, half, left = down.shape[1], across.shape[1], np.empty_like(bare)
     for n in range(len(bare)):
-        a, b = point[REAL, n], point[IMAGINARY, n]
+        p, q = np.float32(point[REAL, n]), np.float32(point[IMAGINARY, n])
+        c, s, real, imaginary = bare[n, :rows], bare[n, rows:], left[n, :rows], left[n, rows:]
         for i in range(rows):
-            left[n, i] = a * bare[n, i] - b * bare[n, rows + i]
-            left[n, rows + i] = a * bare[n, rows + i] + b * bare[n, i]
+            real[i], imaginary[i] = p * c[i] - q * s[i], p * s[i] + q * c[i]
     for a in range(len(groups) - 1):
         product = left[groups[a] : groups[a + 1]].T @ right[groups[a] : groups[a + 1]]
         for i in range(rows):
-            real, imaginary = sums[a, 0, first + i * columns :], sums[a, 1, first + i * columns :]
-            upper, lower = product[i], product[rows + i]
-            for j in range(columns):
-                real[j] = upper[j] - lower[columns + j]
-                imaginary[j] = upper[columns + j] + lower[j]
+            ac, as_ = product[i, :half], product[i, half:]
+            bc, bs = product[rows + i, :half], product[rows + i, half:]
+            for side in range(2):
+                start, sign = first + (2 * i + side) * half, 1 - 2 * side
+                x, y = sums[a, 0, start:], sums[a, 1, start:]
+                for j in range(half):
+                    x[j], y[j] = ac[j] - sign * bs[j], bc[j] + sign * as_[j]
     return bare, left, right
 
 
 @compiled
-def _pull(waves: Reals, table: Reals, slopes: Reals, gradient: Reals, first: int) -> None:
+def _pull(waves: Reals, table: Singles, slopes: Singles, gradient: Reals, first: int) -> None:
     """Add what the slopes by a table's entries mean for the positions of nodes from `first` on."""
     count = waves.shape[1]
     for m in range(len(slopes)):
         z, g, x, y = table[first + m], slopes[m], 0.0, 0.0
         for k in range(count):
-            turn = g[k] * z[count + k] - g[count + k] * z[k]
+            turn = float(g[k] * z[count + k] - g[count + k] * z[k])
             x, y = x + turn * waves[0, k], y + turn * waves[1, k]
         gradient[X, first + m] += 2 * np.pi * x
         gradient[Y, first + m] += 2 * np.pi * y
@@ -83,7 +91,7 @@ def _pull(waves: Reals, table: Reals, slopes: Reals, gradient: Reals, first: int
 def _backward(
     down: Reals,
     across: Reals,
-    tables: tuple[Reals, Reals, Reals],
+    tables: tuple[Singles, Singles, Singles],
     groups: Indices,
     slopes: Reals,
     first: int,
@@ -91,15 +99,19 @@ def _backward(
 ) -> None:
     """`_forward` in reverse: from the slopes by J to those by the point."""
     bare, left, right = tables
-    rows, columns = down.shape[1], across.shape[1]
-    product = np.empty((2 * rows, 2 * columns))
+    rows, half = down.shape[1], across.shape[1]
+    product = np.empty((2 * rows, 2 * half), np.float32)
     for a in range(len(groups) - 1):
         for i in range(rows):
-            start, upper, lower = first + i * columns, product[i], product[rows + i]
-            real, imaginary = slopes[a, 0, start:], slopes[a, 1, start:]
-            for j in range(columns):
-                upper[j], lower[columns + j] = real[j], -real[j]
-                upper[columns + j] = lower[j] = imaginary[j]
+            start = first + 2 * i * half
+            x, y = slopes[a, 0, start:], slopes[a, 1, start:]
+            mirror_x, mirror_y = x[half:], y[half:]
+            ac, as_ = product[i, :half], product[i, half:]
+            bc, bs = product[rows + i, :half], product[rows + i, half:]
+            for j in range(half):
+                ac[j], bs[j] = x[j] + mirror_x[j], mirror_x[j] - x[j]
+            for j in range(half):
+                bc[j], as_[j] = y[j] + mirror_y[j], y[j] - mirror_y[j]
         low, high = groups[a], groups[a + 1]
         by_left = right[low:high] @ product.T
         _pull(down, left, by_left, gradient, low)
@@ -245,8 +257,8 @@ def objective(
 ) -> float:
     """With the penalty on the weights. The nodes are in order of group, which begin at `groups`."""
     down, across, edges = problem.down, problem.across, problem.edges
-    on_grid, origin = down.shape[1] * across.shape[1], np.zeros((2, 1))
-    sums = np.empty((len(groups) - 1, 2, on_grid + problem.others.shape[1]))
+    on_grid, origin = 2 * down.shape[1] * across.shape[1], np.zeros((2, 1))
+    sums = np.empty((len(groups) - 1, 2, on_grid + 2 * problem.others.shape[1]))
     grid = _forward(down, across, point, groups, sums, 0)
     others = _forward(origin, problem.others, point, groups, sums, on_grid)
     powers = _powers(problem, sums)

@@ -1,0 +1,122 @@
+"""From one requirement to a checked array.
+
+  sssta design frequency=2.4GHz theta_ml=20 max_mask_level_db=-25 max_aperture=1.2m min_spacing=70mm
+  sssta design scan=30 bandwidth=10 max_dipoles=16 element=cosine
+  sssta design max_aperture=5 max_width=5 beamwidth=14 max_mask_level_db=-22 element=cosine
+
+`python -m experiments.design` is the same command. It takes one value of each setting, and stores
+the design in an ordinary study. If the requirement cannot be met, it shows the nearest miss, tries
+which one setting would have to give, and exits with status 3.
+"""
+
+import math
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from sssta import Array, InputError, Spec
+from sssta.checks.tolerance import kept_level
+from sssta.checks.wires import default_deck
+from sssta.methods import settings_read
+
+from ..analysis.labels import soundness
+from ..analysis.requirement import Attempt, attempt, remedies
+from ..console import design_screen as screen
+from ..console.summaries import print_dipoles
+from ..console.terminal import command, notes, say
+from ..settings.arguments import print_help, wants_help
+from ..settings.groups import design_groups
+from ..settings.notes import design_notes
+from ..settings.options import DESIGN, out_folder
+from ..settings.record import resolved_text
+from ..settings.request import OPTIONS, Request, read_request
+from ..study.csv_views import write_tables
+from ..study.folder import held
+from ..study.rescoring import rescore
+from ..study.store import Store, array_of
+from ..system.atomic import replacing
+from ..system.faults import writing
+
+NOT_MET = 3  # exit status
+
+
+def main(arguments: list[str]) -> int:
+    if wants_help(arguments):
+        return print_help(__doc__, design_groups(OPTIONS))
+    request = read_request(arguments)
+    notes([*_idle(request), *design_notes([request.design])])
+    folder = out_folder(request.settings) / request.settings["name"]
+    with held(folder):
+        store = Store(folder, create=True)
+        rescore(store)
+        found = attempt(request)
+        _keep(found, store)
+    say("The requirement, with what was assumed in [brackets]:")
+    screen.print_lines(screen.requirement_lines(found.request, found.row))
+    print()
+    say(screen.verdict(found))
+    if found.result["status"] == "ok":
+        _show(found, store)
+    if found.met:
+        return 0
+    print()
+    screen.print_remedies(remedies(found))
+    return NOT_MET
+
+
+def _idle(request: Request) -> Iterator[str]:
+    settings = request.design.settings
+    read = {*settings_read(settings["method"], settings), "method", "frequency"}
+    told = " ".join(design_notes([request.design]))
+    for key in DESIGN:
+        if key in request.given and key not in read and key not in told:
+            yield f"{key} has no effect on this design."
+
+
+def _keep(found: Attempt, store: Store) -> None:
+    design = found.request.design
+    store.plan([design], text := resolved_text(found.request.sweep))
+    store.save([(design, found.result)])
+    with replacing(store.folder / "settings.yaml") as file:
+        file.write(text)
+    write_tables(store)
+
+
+def _show(found: Attempt, store: Store) -> None:
+    row, spec = found.row, found.request.spec
+    record = next(store.records(ids=[row["id"]]))
+    array = array_of(record)
+    print_dipoles(record.dipoles, spec.frequency)
+    print()
+    kept = kept_level(spec, array)
+    screen.print_lines(screen.figure_lines(row, soundness(row)))
+    if not math.isnan(kept.level):
+        screen.print_lines([("As built", screen.kept_words(kept, row))])
+    notes([found.result["message"]] if found.met and found.result["message"] else [])
+    stem = store.folder / "arrays" / row["id"]
+    with writing(stem.parent):
+        stem.parent.mkdir(exist_ok=True)
+    print()
+    screen.print_place("Picture", _picture(spec, array, screen.title(found), stem))
+    try:
+        screen.print_place("NEC deck", _deck(spec, array, stem))
+    except InputError as reason:
+        screen.print_lines([("NEC deck", f"none: {reason}")])
+    keys = ("name",) if found.request.settings["out"] == "runs" else ("out", "name")
+    place = shlex.join(f"{key}={found.request.settings[key]}" for key in keys)
+    screen.print_place("More checks", f"{command('verify')} {place} id={row['id']}")
+
+
+def _picture(spec: Spec, array: Array, title: str, stem: Path) -> Path:
+    from sssta.plot.sheet import sheet
+
+    with writing(path := stem.with_suffix(".png")):
+        sheet(spec, array, title).savefig(path)
+    return path
+
+
+def _deck(spec: Spec, array: Array, stem: Path) -> Path:
+    cards = default_deck(spec, array)
+    with replacing(path := stem.with_suffix(".nec")) as file:
+        file.write(cards)
+    return path
