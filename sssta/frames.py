@@ -38,13 +38,14 @@ def load_results(study: str | os.PathLike[str]) -> "pd.DataFrame":
     types = _types()
     try:
         columns = pd.read_csv(path, nrows=0).columns
+        # Python converts these, since the parser of some versions of pandas loses the last digit.
+        reals = {column: "float64" for column in columns if types.get(column) == "float64"}
         frame = pd.read_csv(
             path,
-            dtype={column: types.get(column, "string") for column in columns},
+            dtype={c: object if c in reals else types.get(c, "string") for c in columns},
             keep_default_na=False,
             na_values={c: [""] for c in columns if c in types or c in DEFAULTS},
-            float_precision="round_trip",
-        )
+        ).astype(reals)
     except OSError as error:
         raise InputError(
             f"{path}: cannot read the file: {error.strerror}. Give a study's folder, "

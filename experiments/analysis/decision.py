@@ -1,15 +1,12 @@
 """The best design of a scenario within limits, or the reason why there is none."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
-from sssta.spec import SCENARIO
-
-from ..settings.limits import Limit
+from ..settings.limits import Limit, loss
 from ..study.store import Row
-from .scoreboard import usable
+from .goals import default_ranking, usable
 
 
 @dataclass(frozen=True)
@@ -17,29 +14,25 @@ class Decision:
     best: Row | None
     reason: str = ""  # where there is no best
     nearest: Row | None = None
-
-
-def by_scenario(rows: Iterable[Row]) -> list[list[Row]]:
-    groups: dict[object, list[Row]] = defaultdict(list)
-    for row in rows:
-        groups[tuple(row[key] for key in SCENARIO)].append(row)
-    return list(groups.values())
-
-
-def rank(row: Row, by: str) -> tuple[float, ...]:
-    """Lower is better. Ties go to the lower error, and then to the fewer dipoles."""
-    return row.get(by, inf), row["error"], row["dipoles"]
+    sound: Row | None = None  # where the best has a caution: the best that has none
 
 
 def decide(
     rows: Sequence[Row], by: str, limits: Sequence[Limit] = (), ignore_spacing: bool = False
 ) -> Decision:
+    """For the designs of one scenario. Ties go by its default ranking, and then to the fewer."""
+    keys = by, default_ranking(rows) if rows else by, "dipoles", "error"
+
+    def rank(row: Row) -> list[float]:
+        return [loss(row, key) for key in keys]
+
     def meets(row: Row) -> bool:
         return not any(limit.excess(row) for limit in limits)
 
     arrays = [row for row in rows if usable(row, ignore_spacing)]
-    if within := list(filter(meets, arrays)):
-        return Decision(min(within, key=lambda row: rank(row, by)))
+    if within := sorted(filter(meets, arrays), key=rank):
+        sound = next((row for row in within if not row.get("cautions")), None)
+        return Decision(within[0], sound=sound if within[0].get("cautions") else None)
     close = [row for row in rows if usable(row, True)]
     if not close:
         return Decision(None, "No method found an array.")
@@ -47,7 +40,7 @@ def decide(
     if any(map(meets, close)):
         hint = " An array that breaks min_spacing would qualify: ignore_spacing=true shows it."
     reason = _binding(arrays, limits) if arrays else "No array keeps min_spacing."
-    return Decision(None, reason + hint, _nearest(arrays or close, limits, by))
+    return Decision(None, reason + hint, _nearest(sorted(arrays or close, key=rank), limits))
 
 
 def _binding(arrays: list[Row], limits: Sequence[Limit]) -> str:
@@ -67,10 +60,10 @@ def _binding(arrays: list[Row], limits: Sequence[Limit]) -> str:
     )
 
 
-def _nearest(arrays: list[Row], limits: Sequence[Limit], by: str) -> Row:
+def _nearest(arrays: list[Row], limits: Sequence[Limit]) -> Row:
     """Each excess counts beside the spread of its measure, so that units do not matter."""
     spreads = {}
     for limit in limits:
         values = [limit.value, *(row[limit.measure] for row in arrays if limit.measure in row)]
         spreads[limit] = max(values) - min(values) or 1
-    return min(arrays, key=lambda r: (sum(x.excess(r) / spreads[x] for x in limits), rank(r, by)))
+    return min(arrays, key=lambda row: sum(x.excess(row) / spreads[x] for x in limits))

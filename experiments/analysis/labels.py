@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from sssta.measures.catalogue import CAUTIONS
 from sssta.methods import TABLE, settings_of
+from sssta.physics.model import LIGHT_SPEED
 from sssta.provenance import engine_digest
 from sssta.spec import DEFAULTS, SCENARIO
 
@@ -15,7 +16,7 @@ from ..settings.arguments import spelled
 from ..study.store import Row
 
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's, in the order of the method table.
-_PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933".split()  # noqa: SIM905
+_PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933 661100".split()  # noqa: SIM905
 COLOURS = {method: f"#{_PALETTE[i % len(_PALETTE)]}" for i, method in enumerate(TABLE)}
 _OWN_PALETTE = ("#000000", "#44AA99", "#AA4499", "#117733", "#CC6677")  # for users' own methods
 _SYMBOLS = {
@@ -28,6 +29,7 @@ _SYMBOLS = {
 }
 MISSING = "-"
 NOTABLE_DB = 1.0  # a smaller loss, or peak above the beam, is not worth words
+_LENGTHS = ("max_aperture", "max_width", "min_spacing", "ground")
 _IN_ENTRANT = ("imdsm_rule", "solver")
 
 
@@ -50,7 +52,12 @@ def colours(methods: Iterable[str]) -> dict[str, str]:
 def value_text(row: Row, key: str) -> str:
     if key == "reference" and row[key]:
         return PurePosixPath(row[key]).stem[:-10]  # the file's name, and the start of its digest
-    return spelled(row[key])
+    text = spelled(row[key])
+    if key == "frequency" and row[key]:
+        return f"{row[key] / 1e9:.12g}GHz" if row[key] >= 1e9 else f"{row[key] / 1e6:.12g}MHz"
+    if key in _LENGTHS and row[key] and row["frequency"]:  # the shorter form is the one typed
+        return min(text, f"{row[key] * 1000 * LIGHT_SPEED / row['frequency']:.9g}mm", key=len)
+    return text
 
 
 def pairs(row: Row, keys: Iterable[str]) -> str:
@@ -109,7 +116,7 @@ def soundness(row: Row) -> list[str]:
         first += f", after {lost:.1f} dB lost to polarisation"
     cautions = [word for word in row.get("cautions", "").split(";") if word]
     said = [f"{first}{'' if cautions else ', and it has no caution'}."]
-    if (peak := row.get("peak_3d_db", 0)) >= NOTABLE_DB:
+    if (peak := row.get("peak_3d_db", 0)) >= max(NOTABLE_DB, lost + NOTABLE_DB / 2):
         said[0] += f" Its highest response, in any direction, is {peak:.1f} dB above the beam."
     return said + [f"Caution ({word}): {CAUTIONS[word]}." for word in cautions]
 

@@ -1,107 +1,169 @@
-"""Score the methods on the paper's four criteria, like with like.
+"""Score the methods against one another, always within a scenario.
 
-A problem is a scenario at one alpha, M and kind of weights. On each problem, every two methods
-that ran it meet in a duel, which a method with no array loses. So failing on the hard problems
-costs a method, where in a mean over its own successes it would pay.
+Each verdict goes to the best figure in one column, so the two cannot disagree. An array that misses
+the requirement is not sparse, and errors meet only at an equal count: giving up early wins nothing.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import permutations
-from math import inf
 from statistics import median
+from typing import NamedTuple
 
-from sssta.spec import SCENARIO
-
+from ..settings.limits import Limit, loss
 from ..study.store import Row
-from .labels import entrant
+from .goals import BEST, aim, by_scenario, requirements, usable
+from .labels import MISSING, counted, entrant
 
-CRITERIA = {"dipoles": "Sparsest", "error": "Least error", "seconds": "Fastest"}
-PROBLEM = (*SCENARIO, "alpha", "M", "redesign", "min_white_noise_gain_db")
+
+class Record(NamedTuple):
+    won: float
+    of: int
+
+    def __str__(self) -> str:
+        return f"{self.won / self.of:.0%} of {self.of:,}" if self.of else MISSING
 
 
 @dataclass(frozen=True)
 class Score:
     entrant: str
-    designs: int
-    solved: int
     ranked: bool  # False if all its arrays break the spacing
-    wins: dict[str, float | None]  # by criterion: the share of its duels, with a draw as half
-    medians: dict[str, float | None]  # over the problems that every ranked method solved
+    solves: Record  # its designs that gave an array with the spacing kept
+    meets: Record  # the requirements of its scenarios that one of its arrays meets
+    sparsest: Record  # of those that any method meets beside a rival: it needs no more dipoles
+    fits: Record  # duels at an equal count, with a draw as half
+    seconds: float | None  # the median, over the scenarios that every ranked method solved
 
-    def record(self, key: str) -> str:
-        """With its error beside it: a method can be sparse or quick by giving up early."""
-        text = f"wins {self.wins[key]:.0%} of its duels on {'time' if key == 'seconds' else key}"
-        return text if key == "error" else f"{text}, and {self.wins['error']:.0%} on error"
+    def cells(self) -> list[str]:
+        time = MISSING if self.seconds is None else f"{self.seconds:.3f}"
+        return [*map(str, (self.solves, self.meets, self.sparsest, self.fits)), time]
+
+
+class Verdict(NamedTuple):
+    title: str
+    winners: list[str]
+    reason: str
 
 
 @dataclass(frozen=True)
 class Scoreboard:
-    scores: list[Score]
-    problems: int
-    common: int  # problems that every ranked method solved
+    scores: list[Score]  # none, for one method
+    fit: str  # the title of the duels at an equal count
+    scenarios: int
+    common: int  # scenarios that every ranked method solved
 
-    def winners(self) -> dict[str, list[str]]:
-        """By the title of each criterion on which two methods or more can be compared."""
-        ranked = [score for score in self.scores if score.ranked]
-        shares: dict[str, dict[str, float]] = {
-            "Surest": {score.entrant: score.solved / score.designs for score in ranked}
-        }
-        for key, title in CRITERIA.items():
-            shares[title] = {s.entrant: won for s in ranked if (won := s.wins[key]) is not None}
-        return {
-            title: [name for name, share in by.items() if share == max(by.values())]
-            for title, by in shares.items()
-            if len(by) > 1 and any(by.values())
-        }
+    def headings(self) -> list[str]:
+        return ["Solves", "Meets", "Sparsest", self.fit, "Seconds"]
+
+    def legend(self) -> list[str]:
+        return [
+            "Solves: its designs that gave an array and kept min_spacing.",
+            "Meets: the requirements (a mask, or else alpha) that one of those arrays meets.",
+            "Sparsest: of the requirements that any method meets, those for which none needs "
+            "fewer dipoles.",
+            f"{self.fit}: duels won between two methods' best arrays of an equal count.",
+            f"Seconds: the median, over the {self.common:,} of "
+            f"{counted(self.scenarios, 'scenario')} that the ranked methods all solved.",
+        ]
+
+    def verdicts(self) -> list[Verdict]:
+        """On each count on which two methods or more can be compared."""
+        ranked, found = [score for score in self.scores if score.ranked], []
+        for title, key, reason in (
+            ("Sparsest", "sparsest", "the fewest dipoles for {:.0%} of the requirements met"),
+            (self.fit, "fits", "wins {:.0%} of its duels at an equal count"),
+            ("Surest", "solves", "an array from {:.0%} of its designs"),
+        ):
+            shares = {s.entrant: r.won / r.of for s in ranked if (r := getattr(s, key)).of}
+            if len(shares) > 1 and (best := max(shares.values())):
+                found.append(Verdict(title, _those(shares, best), reason.format(best)))
+        times = {s.entrant: round(s.seconds, 3) for s in ranked if s.seconds is not None}
+        if len(times) > 1:
+            best = min(times.values())
+            found.append(Verdict("Fastest", _those(times, best), f"a median of {best:.3f} s"))
+        return found
 
 
-def usable(row: Row, ignore_spacing: bool = False) -> bool:
-    return row["status"] == "ok" and (ignore_spacing or row["meets_spacing"])
+def _those(figures: dict[str, float], best: float) -> list[str]:
+    return [name for name, figure in figures.items() if figure == best]
 
 
-def scoreboard(rows: Iterable[Row], ignore_spacing: bool = False) -> Scoreboard:
-    own: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        own[entrant(row)].append(row)
+def scoreboard(rows: Sequence[Row], ignore_spacing: bool = False) -> Scoreboard:
+    own = _by_entrant(rows)
     solved = {name: sum(usable(r, ignore_spacing) for r in its) for name, its in own.items()}
-    ranked = {
-        name for name, its in own.items() if solved[name] or not any(usable(r, True) for r in its)
-    }
-    figures = {
-        name: _by_problem(its, ignore_spacing or name not in ranked) for name, its in own.items()
-    }
-    problems = set[object]().union(*figures.values())
-    rivals = [name for name in ranked if solved[name]]
-    common = [p for p in problems if all(figures[name].get(p) for name in rivals)]
-    duels: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for name, rival in permutations(ranked, 2):
-        for problem in figures[name].keys() & figures[rival].keys():
-            ours, theirs = figures[name][problem], figures[rival][problem]
-            for key in CRITERIA if ours or theirs else ():
-                a, b = (float(f"{side.get(key, inf):.6g}") for side in (ours, theirs))
-                duels[name, key].append(0.5 if a == b else float(a < b))
-    scores = []
-    for name, its in own.items():
-        shared = [figures[name].get(problem) for problem in common]
-        wins = {key: sum(d) / len(d) if (d := duels[name, key]) else None for key in CRITERIA}
-        medians = {
-            key: median(side[key] for side in shared if side) if shared and all(shared) else None
-            for key in CRITERIA
+    ranked = [n for n, its in own.items() if solved[n] or not any(usable(r, True) for r in its)]
+    rivals, scenarios = {name for name in ranked if solved[name]}, by_scenario(rows)
+    won, played = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+    times: dict[str, list[float]] = defaultdict(list)
+    for group in scenarios:
+        arrays = {
+            name: [row for row in its if usable(row, ignore_spacing)]
+            for name, its in _by_entrant(group).items()
+            if name in ranked
         }
-        scores.append(Score(name, len(its), solved[name], name in ranked, wins, medians))
-    return Scoreboard(sorted(scores, key=lambda s: not s.ranked), len(problems), len(common))
+        for name, key, halves in (
+            *_sparsest(arrays, requirements(group)),
+            *_duels(arrays, aim(group)),
+        ):
+            won[name, key] += halves
+            played[name, key] += 1
+        for name in rivals if all(arrays.get(name) for name in rivals) else ():
+            times[name].append(median(row["seconds"] for row in arrays[name]))
+    scores = [
+        Score(
+            name,
+            name in ranked,
+            Record(solved[name], len(its)),
+            seconds=median(times[name]) if times.get(name) else None,
+            **{key: Record(won[name, key] / 2, played[name, key]) for key in _CONTESTS},
+        )
+        for name, its in own.items()
+        if len(own) > 1
+    ]
+    fits = {BEST[aim(group)] for group in scenarios}
+    return Scoreboard(
+        sorted(scores, key=lambda score: not score.ranked),
+        fit=fits.pop() if len(fits) == 1 else "Best fit",
+        scenarios=len(scenarios),
+        common=max(map(len, times.values()), default=0),
+    )
 
 
-def _by_problem(rows: list[Row], ignore_spacing: bool) -> dict[object, dict[str, float]]:
-    """The medians over a method's arrays for each problem; empty where it has none."""
-    arrays: dict[object, list[Row]] = {}
+_CONTESTS = "meets", "sparsest", "fits"
+Outcome = tuple[str, str, int]  # the method, the contest, and its points: 2 for a win, 1 for a draw
+
+
+def _by_entrant(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        found = arrays.setdefault(tuple(row[key] for key in PROBLEM), [])
-        if usable(row, ignore_spacing):
-            found.append(row)
-    return {
-        problem: {key: median(row[key] for row in found) for key in CRITERIA if found}
-        for problem, found in arrays.items()
-    }
+        groups[entrant(row)].append(row)
+    return groups
+
+
+def _best_by_count(rows: Sequence[Row], measure: str) -> dict[int, Row]:
+    worst_first = sorted(rows, key=lambda row: -loss(row, measure))
+    return {row["dipoles"]: row for row in worst_first}
+
+
+def _sparsest(arrays: dict[str, list[Row]], limits: Sequence[Limit]) -> Iterable[Outcome]:
+    """All of a scenario's requirements are on one measure."""
+    best = {name: _best_by_count(its, limits[0].measure) for name, its in arrays.items()}
+    for limit in limits:
+        fewest = {
+            name: min((count for count, row in its.items() if not limit.excess(row)), default=0)
+            for name, its in best.items()
+        }
+        least = min(filter(None, fewest.values()), default=0)
+        for name, count in fewest.items():
+            yield name, "meets", 2 * bool(count)
+            if least and len(fewest) > 1:
+                yield name, "sparsest", 2 * (count == least)
+
+
+def _duels(arrays: dict[str, list[Row]], measure: str) -> Iterable[Outcome]:
+    best = {name: _best_by_count(its, measure) for name, its in arrays.items()}
+    for name, rival in permutations(best, 2):
+        for count in best[name].keys() & best[rival].keys():
+            a, b = (float(f"{loss(best[side][count], measure):.6g}") for side in (name, rival))
+            yield name, "fits", 1 if a == b else 2 * (a < b)

@@ -1,93 +1,115 @@
 """Name the best design of each scenario in a study, and score the methods.
 
-  python -m experiments.choose name=scan by=dipoles max.error=1.0
-  python -m experiments.choose name=scan theta_ml=60 max.peak_sidelobe_db=-15 frequency=2.4GHz
+  sssta choose name=scan by=dipoles max.error=1.0
+  sssta choose name=scan theta_ml=60 min.directivity_dbi=8 frequency=2.4GHz
 
+`python -m experiments.choose` is the same command.
 max.<measure>= and min.<measure>= set limits on any measure of results.csv.
 A design setting, such as theta_ml=60 or method=airms,gridless, keeps only the designs that have it.
+Without by, it names the fewest dipoles that keep max_mask_level_db or a mask file; or else the
+least error, or the lowest mask level where the scenario calls for that.
 """
 
 import io
 import sys
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from sssta import InputError
-from sssta.kinds import Choice, Frequency
-from sssta.reference import Reference
+from sssta.kinds import Choice, Frequency, Number, Physical
 
-from ..analysis.decision import Decision, by_scenario, decide
-from ..analysis.labels import design_name, scenario_name, stale_note, value_text
+from ..analysis.decision import Decision, decide
+from ..analysis.goals import aim, by_scenario, default_ranking, stated
+from ..analysis.labels import design_name, scenario_name, soundness, stale_note, value_text
 from ..analysis.scoreboard import scoreboard
 from ..analysis.sensitivity import sensitivity
 from ..console.matters import print_shares
 from ..console.summaries import figures_line, print_dipoles, print_scoreboard
-from ..console.terminal import note, notes
+from ..console.terminal import note, notes, say
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.intervals import among
-from ..settings.limits import doubtful_signs, limit_options, limits_of
+from ..settings.limits import ABOUT, TUNABLE, Limit, doubtful_signs, limit_options, limits_of
 from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
 from ..study.csv_views import FIGURES, write_results
 from ..study.folder import open_study
 from ..study.store import Row
 
-GOALS = (
-    *("dipoles", "error", "peak_sidelobe_db", "seconds"),
-    *("mask_level_db", "worst_polarisation_db", "beamwidth", "aperture"),
-)
+GOALS = tuple(measure for measure in TUNABLE if ABOUT[measure].better)
 OWN: Options = PLACE | {
-    "by": Option(Choice(GOALS), "the measure to make least", "error"),
+    "by": Option(Choice(GOALS), "the measure to make best"),
     "ignore_spacing": Option(Flag(), "let in arrays that break min_spacing", False),
-    "frequency": Option(Frequency(), "give positions in millimetres"),
+    "frequency": Option(Frequency(), "for positions in millimetres; none: the study's own"),
     "format": Option(Choice(("text", "csv")), "csv: only the chosen rows of results.csv", "text"),
 }
-LIMITS = limit_options(("max", "min"), (f for f in FIGURES if f != "meets_spacing"), "a limit")
+LIMITS = limit_options(("max", "min"), TUNABLE, "a limit") | {
+    f"{side}.{count}": Option(Number(optional=True), "a limit")
+    for count in FIGURES
+    if count not in ABOUT
+    for side in ("max", "min")
+}
+
+
+class Question(NamedTuple):
+    """What is to be chosen among the `rows` of one scenario."""
+
+    name: str
+    rows: list[Row]
+    by: str
+    limits: list[Limit]
 
 
 def main(arguments: list[str]) -> int:
     if wants_help(arguments):
         return print_help(__doc__, {"Settings:": OWN})
-    settings = defaults(OWN) | read_arguments(arguments, OWN | LIMITS | DESIGN)
-    store, limits = open_study(settings), limits_of(settings)
-    notes(doubtful_signs(limits))
+    settings = defaults(OWN) | read_arguments(arguments, DESIGN | OWN | LIMITS)
+    store = open_study(settings)
+    notes(doubtful_signs(limits_of(settings)))
     rows = _kept([record.row for record in store.records()], settings)
     if stale := stale_note([row["engine"] for row in rows]):
         note(f"note: {stale}")
-    decisions = {
-        scenario_name(group[0]): decide(group, settings["by"], limits, settings["ignore_spacing"])
-        for group in by_scenario(rows)
-    }
-    chosen = [decision.best for decision in decisions.values() if decision.best]
+    loose = settings["ignore_spacing"]
+    answers = [(q, decide(q.rows, q.by, q.limits, loose)) for q in _questions(rows, settings)]
     if settings["format"] == "csv":
-        for scenario, decision in decisions.items():
-            if not decision.best:
-                note(f"{scenario}: nothing qualifies. {decision.reason}")
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
-        write_results(chosen, sys.stdout)
+        _write_csv(answers)
         return 0
-    ids = {row["id"] for row in chosen}
+    ids = {row["id"] for _, answer in answers for row in (answer.best, answer.sound) if row}
     dipoles = {r.row["id"]: r.dipoles for r in store.records() if r.row["id"] in ids}
-    for scenario, decision in decisions.items():
-        print(f"== {scenario}")
-        _describe(decision, settings)
-        if decision.best:
-            print_dipoles(dipoles[decision.best["id"]], settings["frequency"])
+    for question, answer in answers:
+        say(f"== {question.name}", 3)
+        _print_answer(question, answer, dipoles, settings["frequency"])
         print()
-    if chosen:
-        print("phase_deg is for hardware (e^{+jwt}): the phase of the conjugate weight.\n")
-    print("== The methods, whatever the limits")
-    print_scoreboard(scoreboard(rows, settings["ignore_spacing"]))
-    if shares := sensitivity(rows, list(dict.fromkeys([settings["by"], "error", "dipoles"]))):
+    if ids:
+        say("phase_deg is for hardware (e^{+jwt}): the phase of the conjugate weight.")
+    if (board := scoreboard(rows, loose)).scores:
+        print("\n== The methods, whatever the limits")
+        print_scoreboard(board)
+    measures = [*(question.by for question, _ in answers), *map(aim, by_scenario(rows)), "dipoles"]
+    if shares := sensitivity(rows, list(dict.fromkeys(measures))):
         print("\n== What matters")
         print_shares(shares)
     return 0
 
 
+def _questions(rows: list[Row], settings: dict[str, Any]) -> Iterator[Question]:
+    limits = limits_of(settings)
+    for group in by_scenario(rows):
+        name, masks = scenario_name(group[0]), [] if settings["by"] else stated(group)
+        for mask in masks:
+            level = f" max_mask_level_db={mask.value:g}" * (mask.side == "max")
+            yield Question(name + level, group, "dipoles", [mask, *limits])
+        if not masks:
+            yield Question(name, group, settings["by"] or default_ranking(group), limits)
+
+
 def _kept(rows: list[Row], settings: dict[str, Any]) -> list[Row]:
-    for key in (key for key in DESIGN if key in settings):
-        wanted = [v.digest if isinstance(v, Reference) else v for v in settings[key]]
-        kept = [row for row in rows if among(_comparable(row, key), wanted)]
+    if frequency := settings["frequency"]:  # an array in wavelengths serves at any frequency
+        rows = [row for row in rows if row["frequency"] in (None, frequency)] or rows
+        if rows[0]["frequency"] not in (None, frequency):
+            own = value_text(rows[0], "frequency")
+            note(f"note: the study is for {own}, so its millimetres are scaled to this frequency.")
+    for key in (key for key in DESIGN if key in settings and key != "frequency"):
+        kept = [row for row in rows if _has(row, key, settings[key])]
         if not kept:
             known = list(dict.fromkeys(value_text(row, key) for row in rows))
             listed = ", ".join(known[:20]) + ", ..." * (len(known) > 20)
@@ -96,25 +118,56 @@ def _kept(rows: list[Row], settings: dict[str, Any]) -> list[Row]:
     return rows
 
 
-def _comparable(row: Row, key: str) -> Any:
-    return row[key].split(".")[-2] if key == "reference" and row[key] else row[key]
+def _has(row: Row, key: str, wanted: list[Any]) -> bool:
+    """A file is known by the digest in the name of the study's copy."""
+    if any(f".{v.digest}." in str(row[key]) for v in wanted if hasattr(v, "content")):
+        return True
+    hertz = row["frequency"]
+    return among(
+        row[key], [v.at(hertz) if isinstance(v, Physical) and hertz else v for v in wanted]
+    )
 
 
-def _describe(decision: Decision, settings: dict[str, Any]) -> None:
-    if not decision.best:
-        print(f"Nothing qualifies. {decision.reason}")
-    if not (row := decision.best or decision.nearest):
+def _write_csv(answers: list[tuple[Question, Decision]]) -> None:
+    for question, answer in answers:
+        if not answer.best:
+            note(f"{question.name}: nothing qualifies. {answer.reason}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    write_results([answer.best for _, answer in answers if answer.best], sys.stdout)
+
+
+def _print_answer(
+    question: Question, answer: Decision, dipoles: dict[str, Any], frequency: float | None
+) -> None:
+    if not answer.best:
+        say(f"Nothing qualifies. {answer.reason}")
+        if answer.nearest:
+            _describe("Nearest miss", answer.nearest, question)
         return
-    title = f"Best by {settings['by']}" if decision.best else "Nearest miss"
-    limits = limits_of(settings)
-    print(f"{title}: {design_name(row)}, id={row['id']}")
-    print(figures_line(row, [settings["by"], *(limit.measure for limit in limits)]))
+    _describe(f"Best by {question.by}", answer.best, question)
+    print_dipoles(dipoles[answer.best["id"]], frequency or answer.best["frequency"])
+    if answer.sound:
+        print()
+        _describe("Best with no caution", answer.sound, question)
+        print_dipoles(dipoles[answer.sound["id"]], frequency or answer.sound["frequency"])
+    elif answer.best.get("cautions"):
+        say("Every array that qualifies has a caution.")
+
+
+def _describe(title: str, row: Row, question: Question) -> None:
+    limits = dict.fromkeys([*question.limits, *stated([row])])
+    say(f"{title}: {design_name(row)}, id={row['id']}", 2)
+    shown = [question.by, aim(question.rows), *(limit.measure for limit in limits)]
+    say(figures_line(row, shown), 2)
+    for sentence in soundness(row):
+        say(sentence, 2)
     for limit in limits:
         if limit.measure not in row:
-            print(f"It has no {limit.measure}.")
+            say(f"It has no {limit.measure}.")
         elif limit.excess(row):
-            print(f"It misses {limit} with {row[limit.measure]:.6g}.")
+            say(f"It misses {limit} with {row[limit.measure]:.6g}.", 2)
     if not row["meets_spacing"]:
-        print(f"It breaks min_spacing={row['min_spacing']:g} with {row['smallest_spacing']:.4g}.")
+        say(f"It breaks min_spacing={row['min_spacing']:g} with {row['smallest_spacing']:.4g}.")
     if row["message"]:
-        print(f"Note: {row['message']}.")
+        say(f"Note: {row['message']}.", 2)

@@ -23,7 +23,8 @@ from sssta.frames import RECEIPT
 from ..analysis.labels import tally
 from ..analysis.tuning import Tuning
 from ..cluster.runner import Runner
-from ..console.summaries import print_designs, print_scoreboard, print_tuned
+from ..console.summaries import print_scoreboard
+from ..console.sweep_table import print_designs, print_tuned
 from ..console.terminal import command, note
 from ..settings.arguments import print_help, wants_help
 from ..settings.compose import Sweep, compose_sweep

@@ -7,29 +7,33 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from sssta.spec import SCENARIO
+from sssta.measures.catalogue import CAUTIONS
+from sssta.spec import KINDS, SCENARIO
 from sssta.target import target_of
 
-from ..analysis.decision import by_scenario, decide
+from ..analysis.goals import by_scenario, own_requirement
 from ..analysis.labels import (
     colours,
     counted,
     entrant,
-    number,
-    scenario_name,
     stale_note,
     tally,
     value_text,
     varying,
 )
-from ..analysis.scoreboard import CRITERIA, PROBLEM, scoreboard
+from ..analysis.scoreboard import scoreboard
 from ..analysis.sensitivity import sensitivity, write_sensitivity
-from ..study.csv_views import FIGURES
+from ..settings.limits import ABOUT, TUNABLE
 from ..study.store import Row, Store
 from ..system.atomic import replacing
+from .scenarios import element_table, scenario
 
 DIGITS = 8  # of a figure or a weight: far below anything that the page shows
-SCRIPTS = ("core", "scenario", "matters", "trends", "table", "design", "start")
+SCRIPTS = ("core", "model", "scenario", "matters", "trends", "table", "patterns", "design", "start")
+# What the designs that compete for a cell of the map of wins have in common.
+PROBLEM = (*SCENARIO, "alpha", "M", "max_mask_level_db", "min_white_noise_gain_db")
+_SYMBOLS = {"wavelengths": "\N{GREEK SMALL LETTER LAMDA}", "degrees": "\N{DEGREE SIGN}"}
+_SYMBOLS |= {"percent": "%", "seconds": "s"}
 
 
 def write_report(store: Store) -> Path:
@@ -43,13 +47,12 @@ def write_report(store: Store) -> Path:
     here = Path(__file__).parent
     pages = Environment(loader=FileSystemLoader(here), autoescape=True, undefined=StrictUndefined)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    pages.filters |= {"number": number, "counted": counted}
+    pages.filters |= {"counted": counted}
     page = pages.get_template("report.html").stream(
         name=store.folder.name,
         tally=tally(rows),
         stale=stale_note([row["engine"] for row in rows]),
         board=scoreboard(rows),
-        criteria=CRITERIA,
         data=_data(store, rows) | {"dipoles": dipoles, "shares": [s._asdict() for s in shares]},
         style=(here / "report.css").read_text(encoding="utf-8"),
         scripts=[_plotly(), *((here / f"{n}.js").read_text(encoding="utf-8") for n in SCRIPTS)],
@@ -73,23 +76,33 @@ def _short(value: Any) -> Any:
 
 
 def _packed(dipoles: list[list[Any]]) -> list[Any]:
-    """Orientations, positions, and the weights' real and imaginary parts."""
-    numbers = ([_short(dipole[column]) for dipole in dipoles] for column in (0, 2, 3))
+    """Orientations, y, the weights' real and imaginary parts, and any x."""
+    columns = (0, 2, 3, 6) if any(dipole[6] for dipole in dipoles) else (0, 2, 3)
+    numbers = ([_short(dipole[column]) for dipole in dipoles] for column in columns)
     return ["".join(dipole[1] for dipole in dipoles), *numbers]
 
 
 def _data(store: Store, rows: list[Row]) -> dict[str, Any]:
-    swept, scenarios = varying(rows), by_scenario(rows)
+    swept, scenarios = varying(rows), []
     problems: dict[object, int] = {}
-    for index, group in enumerate(scenarios):
+    elements: dict[Any, int] = {}
+    for index, group in enumerate(by_scenario(rows)):
+        target = target_of(store.spec(group[0]))
+        element = elements.setdefault(target.radiator.element, len(elements))
+        scenarios.append(scenario(target, group, element))
         for row in group:
-            problem = problems.setdefault(tuple(row[key] for key in PROBLEM), len(problems))
-            row |= {"scenario": index, "problem": problem, "entrant": entrant(row)}
-    keys = ("id", "entrant", "status", "message", "scenario", "problem", *FIGURES)
-    columns = {key: [_short(row.get(key)) for row in rows] for key in keys}
+            row |= {"scenario": index, "entrant": entrant(row), **_standing(row)}
+            row["problem"] = problems.setdefault(_problem(row), len(problems))
+    always = "dipoles", "error", "peak_sidelobe_db", "directivity_dbi", "seconds"
+    measures = [key for key in TUNABLE if key in always or any(key in row for row in rows)]
+    keys = "id", "entrant", "status", "message", "scenario", "problem", "cautions", "meets_spacing"
+    columns = {
+        key: [_short(row.get(key)) for row in rows]
+        for key in (*keys, "meets", "mask_missed", "required", "iterations", *measures)
+    }
     for key in swept:
         columns[key] = [
-            row[key] if isinstance(row[key], int | float) else value_text(row, key) for row in rows
+            _short(row[key]) if _numeric(row, key) else value_text(row, key) for row in rows
         ]
     palette = colours(row["method"] for row in rows)
     return {
@@ -97,29 +110,35 @@ def _data(store: Store, rows: list[Row]) -> dict[str, Any]:
         "swept": swept,
         "scenarioKeys": SCENARIO,
         "colours": {row["entrant"]: palette[row["method"]] for row in rows},
-        "scenarios": [_scenario(store, group) for group in scenarios],
+        "scenarios": scenarios,
+        "elements": list(map(element_table, elements)),
+        "measures": {key: _about(key) for key in measures},
+        "units": {k: _SYMBOLS.get(u, u) for k in swept if (u := getattr(KINDS[k], "unit", ""))},
+        "cautions": CAUTIONS,
     }
 
 
-def _scenario(store: Store, rows: list[Row]) -> dict[str, Any]:
-    cut = target_of(store.spec(rows[0])).cut
-    # Where every array breaks the spacing, those are shown, and marked, rather than nothing.
-    loose = not any(row.get("meets_spacing") for row in rows)
-    within = [row for row in rows if row.get("residual", math.inf) <= row["alpha"]]
-    picks = {
-        "Least error": decide(rows, "error", ignore_spacing=loose),
-        "Fewest dipoles within alpha": decide(within, "dipoles", ignore_spacing=loose),
-        "Lowest peak sidelobe": decide(rows, "peak_sidelobe_db", ignore_spacing=loose),
-    }
-    own = (cut.gammas == cut.gammas[cut.main]) & (cut.etas == cut.etas[cut.main])
-    shown = own & (cut.values != 0)
+def _numeric(row: Row, key: str) -> bool:
+    return key != "frequency" and isinstance(row[key], int | float)
+
+
+def _problem(row: Row) -> tuple[Any, ...]:
+    """Under a mask, each method takes the weights that it can."""
+    weights = row["redesign"] if own_requirement(row).measure == "residual" else None
+    return *(row[key] for key in PROBLEM), weights
+
+
+def _standing(row: Row) -> dict[str, Any]:
+    limit = own_requirement(row)
+    missed = row["status"] == "ok" and bool(limit.excess(row))
     return {
-        "name": scenario_name(rows[0]),
-        "picks": [[title, pick.best and pick.best["index"]] for title, pick in picks.items()],
-        "polarisation": cut.main_polarisation,
-        "stops": [s[:2] for s in cut.stops if (s.gamma, s.eta) == cut.main_polarisation],
-        "wanted": [
-            cut.angles[shown].tolist(),
-            [_short(level) for level in abs(cut.values)[shown].tolist()],
-        ],
+        "meets": int(not missed),
+        "mask_missed": int(missed and limit.measure != "residual"),
+        "required": row["max_mask_level_db"],
     }
+
+
+def _about(key: str) -> tuple[str, int, int]:
+    about = ABOUT[key]
+    heading = about._replace(unit=_SYMBOLS.get(about.unit, about.unit)).heading
+    return heading, about.digits, -1 if about.better == "higher" else 1

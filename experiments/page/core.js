@@ -9,35 +9,16 @@ for (const [key, values] of Object.entries(data.columns)) {
 const entrants = Object.keys(data.colours);
 const state = { scenario: 0, open: [] };
 
-const MEASURES = {
-  dipoles: ["Dipoles", 0],
-  error: ["Error", 3],
-  residual: ["Residual", 3],
-  aperture: ["Aperture (λ)", 2],
-  peak_sidelobe_db: ["Peak sidelobe (dB)", 1],
-  mask_level_db: ["Mask level (dB)", 1],
-  worst_polarisation_db: ["Worst polarisation (dB)", 1],
-  beamwidth: ["Beamwidth (°)", 1],
-  white_noise_gain_db: ["White-noise gain (dB)", 1],
-  seconds: ["Time (s)", 3],
-  closest_sidelobe_db: ["Closest sidelobe (dB)", 1],
-  mainlobe: ["Main lobe (°)", 0],
-  mean_spacing: ["Mean spacing (λ)", 2],
-  smallest_spacing: ["Smallest spacing (λ)", 2],
-  decrease_pct: ["Dipoles saved (%)", 0],
-  iterations: ["Iterations", 0],
-};
-const UNITS = {
-  theta_ml: "°", gamma: "°", eta: "°", guard: "°", step: "°",
-  max_aperture: "λ", min_spacing: "λ", min_white_noise_gain_db: "dB",
-};
+const { measures: MEASURES, units: UNITS } = data; // each measure: its heading, its digits, its sign as a loss
 const SYMBOLS = [
   ["circle", "●"], ["square", "■"], ["diamond", "◆"], ["triangle-up", "▲"], ["triangle-down", "▼"],
   ["star", "★"], ["cross", "✚"], ["triangle-left", "◀"], ["triangle-right", "▶"], ["pentagon", "⬟"],
 ];
 
 const $ = (id) => document.getElementById(id);
-const title = (key) => MEASURES[key]?.[0] ?? (key in UNITS ? `${key} (${UNITS[key]})` : key);
+const title = (key) => MEASURES[key]?.[0] ?? (key in UNITS ? `${key} (${UNITS[key]})` : key.replace(/^cautions$/, "Cautions"));
+const loss = (row, key) => row[key] * MEASURES[key][2];
+const cautionsOf = (row) => row.cautions?.split(";").filter(Boolean) ?? [];
 const usable = (row) => row.status === "ok" && row.meets_spacing;
 const symbol = (entrant) => SYMBOLS[entrants.indexOf(entrant) % SYMBOLS.length];
 const settingsOf = (row, keys = data.swept) => keys.map((key) => `${key}=${row[key]}`).join(" ");
@@ -45,6 +26,7 @@ const decibels = (amplitude) => 20 * Math.log10(Math.max(amplitude, 1e-15));
 const fixed = (value, digits) => (value == null ? "–" : value.toFixed(digits).replace(/^-(?=[0.]*$)/, ""));
 
 function shown(row, key) {
+  if (key === "cautions") return row.status === "ok" ? cautionsOf(row).join(", ").replaceAll("_", " ") || "none" : "";
   if (!(key in MEASURES)) return String(row[key]);
   if (key === "dipoles" && row.status !== "ok") return row.status.replace("_", " ");
   return (key === "dipoles" && !row.meets_spacing ? "*" : "") + fixed(row[key], MEASURES[key][1]);

@@ -1,68 +1,63 @@
-// The open designs. Their patterns are computed here, from the dipoles, when they are opened.
+// The open designs: where their elements stand, their figures, and the table to build from.
 "use strict";
 
-const FLOOR_DB = -60;
 const DIPOLE_LENGTH = 0.47; // wavelengths
-const DASHES = ["solid", "dash", "dashdot", "longdash", "longdashdot"];
-const radians = (degrees) => (degrees * Math.PI) / 180;
+const oriented = (scenario) => data.elements[scenario.element].shape[2] > 1;
 
-/** The response in the scenario's polarisation and in the worst one, in dB: see sssta/model.py. */
-function patternOf(row) {
-  const [axes, positions, real, imaginary] = data.dipoles[row.index];
-  const [gamma, eta] = data.scenarios[row.scenario].polarisation.map(radians);
-  const perDegree = Math.ceil(Math.min(Math.max(row.aperture, 10), 100));
-  const [angles, own, worst] = [[], [], []];
-  for (let step = -90 * perDegree; step <= 90 * perDegree; step++) {
-    const [sin, cos] = [Math.sin(radians(step / perDegree)), Math.cos(radians(step / perDegree))];
-    const [theta, phi] = [[0, 0], [0, 0]]; // the responses to a field along each unit vector
-    positions.forEach((position, n) => {
-      const [sum, share] = axes[n] === "x" ? [phi, -1] : [theta, axes[n] === "y" ? cos : -sin];
-      const [c, s] = [Math.cos(2 * Math.PI * position * sin), Math.sin(2 * Math.PI * position * sin)];
-      sum[0] += share * (real[n] * c + imaginary[n] * s);
-      sum[1] += share * (imaginary[n] * c - real[n] * s);
-    });
-    const [a, b, c] = [Math.sin(gamma) * Math.cos(eta), Math.sin(gamma) * Math.sin(eta), Math.cos(gamma)];
-    angles.push(step / perDegree);
-    own.push(decibels(Math.hypot(a * theta[0] - b * theta[1] + c * phi[0], a * theta[1] + b * theta[0] + c * phi[1])));
-    worst.push(decibels(Math.hypot(...theta, ...phi)));
-  }
-  return { angles, own, worst };
+/** A panel seen from the front, with each element's amplitude as its colour. */
+function showSites({ row, scenario, x, y, real, imaginary }) {
+  const [axes] = data.dipoles[row.index];
+  const levels = amplitudes(real, imaginary);
+  const [width, length] = scenario.panel.sides;
+  const ends = (places, along) => places.flatMap((place, n) =>
+    [...[-0.5, 0.5].map((end) => place + (axes[n] === along && oriented(scenario) ? end * DIPOLE_LENGTH : 0)), null]);
+  draw($("sites"), [
+    { x: ends(x, "x"), y: ends(y, "y"), mode: "lines", line: { color: "#566170", width: 2 }, hoverinfo: "skip" },
+    {
+      x, y, mode: "markers", text: levels.map((level, n) => `${axes[n]}, ${fixed(level, 1)} dB`),
+      hovertemplate: "%{text} at %{x:.3f}, %{y:.3f} λ<extra></extra>",
+      marker: {
+        color: levels, colorscale: "Viridis", cmax: 0, cmin: Math.max(Math.min(...levels, -3), -40),
+        size: Math.max(4, Math.min(11, 130 / Math.max(width, length))), line: { width: 0.5, color: "#1c2430" },
+        colorbar: { title: { text: "dB" }, thickness: 14 },
+      },
+    },
+  ], {
+    height: 500,
+    showlegend: false,
+    margin: { l: 60, r: 16, t: 34, b: 44 },
+    title: { text: `${designName(row)} to scale, with its amplitudes`, font: { size: 13 } },
+    xaxis: axis("x (λ)"),
+    yaxis: axis("y (λ)", { scaleanchor: "x" }),
+    shapes: [{
+      type: scenario.panel.outline === "ellipse" ? "circle" : "rect", x0: 0, y0: 0, x1: width, y1: length,
+      layer: "below", line: { color: "#9aa4b1", width: 1 },
+    }],
+  });
 }
 
-const designName = (row) => `${row.entrant} ${row.id.slice(0, 6)}`;
+/** In dB of the strongest element. */
+function amplitudes(real, imaginary) {
+  const sizes = real.map((part, n) => Math.hypot(part, imaginary[n]));
+  const most = Math.max(...sizes);
+  return sizes.map((size) => decibels(size / most));
+}
 
-function showPattern(arrays) {
-  const traces = arrays.flatMap((row, i) => {
-    const { angles, own, worst } = patternOf(row);
-    const twins = arrays.slice(0, i).filter((o) => data.colours[o.entrant] === data.colours[row.entrant]);
-    const curve = (y, name, line) => ({
-      x: angles, y, name, mode: "lines", legendgroup: row.id, line: { color: data.colours[row.entrant], ...line },
-      hovertemplate: `${name}<br>%{x:.1f}°: %{y:.1f} dB<extra></extra>`,
-    });
-    const envelope = curve(worst, `${designName(row)}, worst polarisation`, { width: 1, dash: "dot" });
-    return [
-      curve(own, designName(row), { width: 1.8, dash: DASHES[twins.length % DASHES.length] }),
-      ...($("envelope").checked ? [{ ...envelope, showlegend: false }] : []),
-    ];
-  });
-  const top = traces.reduce((most, { y }) => y.reduce((a, b) => Math.max(a, b), most), 0);
-  const shared = grouped(arrays, (row) => row.scenario).size === 1;
-  const { stops, wanted } = shared ? data.scenarios[arrays[0].scenario] : { stops: [], wanted: [[], []] };
-  traces.push({
-    x: wanted[0], y: wanted[1].map(decibels), name: "wanted", mode: "markers", showlegend: false,
-    marker: { symbol: "diamond-open", color: "#1c2430", size: wanted[0].length > 5 ? 5 : 9 },
-  });
-  draw($("pattern"), traces, {
-    height: 400,
-    showlegend: true,
-    legend: { orientation: "h", y: 1, yanchor: "bottom" },
-    xaxis: axis("Angle θ (°)", { range: [-90, 90], dtick: 15 }),
-    yaxis: axis("Response (dB of the main lobe)", { range: [FLOOR_DB, top + 3] }),
-    shapes: stops.map(([x0, x1]) => ({
-      type: "rect", x0, x1, y0: 0, y1: 1, yref: "paper", layer: "below", line: { width: 0 },
-      fillcolor: "rgba(86, 97, 112, 0.07)",
-    })),
-  });
+function dipoleTable(row) {
+  const [axes, y, real, imaginary, x] = data.dipoles[row.index];
+  const { millimetres } = data.scenarios[row.scenario];
+  const columns = (x ? [["x", x], ["y", y]] : [["Position", y]]).flatMap(([name, places]) => [
+    [`${name} (λ)`, places.map((place) => fixed(place, 4))],
+    ...(millimetres ? [[`${name} (mm)`, places.map((place) => fixed(place * millimetres, millimetres < 100 ? 3 : 2))]] : []),
+  ]);
+  columns.push(
+    ["Orientation", axes],
+    ["Amplitude (dB)", amplitudes(real, imaginary).map((level) => fixed(level, 2))],
+    ["Hardware phase (°)", real.map((part, n) => fixed((Math.atan2(-imaginary[n], part) * 180) / Math.PI, 2))]);
+  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  return element("div", { className: "dipoles" }, element("table", {},
+    line("th", columns.map(([heading]) => heading)),
+    ...y.map((_, n) => line("td", columns.map(([, cells]) => cells[n])))));
 }
 
 function showLayout(arrays) {
@@ -72,6 +67,7 @@ function showLayout(arrays) {
     const [y, color] = [-1.1 * i, data.colours[row.entrant]];
     const ends = (centre, along) => positions.flatMap((position, n) =>
       [...[-half, half].map((end) => centre(position) + (axes[n] === along ? end : 0)), null]);
+    const letters = oriented(data.scenarios[row.scenario]) && axes.length <= 60 ? [...axes] : [];
     return [
       { x: ends((position) => position, "y"), y: ends(() => y, "z"), mode: "lines", line: { color, width: 3 }, hoverinfo: "skip" },
       {
@@ -79,7 +75,7 @@ function showLayout(arrays) {
         marker: { color, size: [...axes].map((along) => (along === "x" ? 10 : 1)), opacity: 1, line: { width: 0 } },
         hovertemplate: "%{text} dipole at %{x:.3f} λ<extra></extra>",
       },
-      { x: positions, y: positions.map(() => y + 0.4), mode: "text", text: [...axes], hoverinfo: "skip" },
+      { x: positions, y: positions.map(() => y + 0.4), mode: "text", text: letters, hoverinfo: "skip" },
     ];
   });
   draw($("layout"), traces, {
@@ -97,32 +93,37 @@ function details(row) {
   const card = element("div", {},
     element("h3", {}, methodLabel(row.entrant), row.id),
     element("p", {}, `${data.scenarios[row.scenario].name} ${settingsOf(row, others)}`));
-  const broken = row.meets_spacing === false ? "This array breaks min_spacing." : "";
-  for (const text of [broken, row.status === "ok" ? row.message : `${row.status}: ${row.message}`].filter(Boolean)) {
-    card.append(element("p", { className: "warning" }, text));
-  }
+  const warnings = [
+    row.meets_spacing === false && "This array breaks min_spacing.",
+    row.mask_missed && "This array misses its mask.",
+    ...cautionsOf(row).map((word) => `Caution (${word}): ${data.cautions[word]}.`),
+    row.status === "ok" ? row.message : `${row.status}: ${row.message}`,
+  ];
+  card.append(...warnings.filter(Boolean).map((text) => element("p", { className: "warning" }, text)));
   if (row.status !== "ok") return card;
-  const [axes, positions, real, imaginary] = data.dipoles[row.index];
-  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const figures = Object.keys(MEASURES).filter((key) => row[key] != null);
   card.append(
-    element("dl", {}, ...Object.keys(MEASURES).flatMap((key) =>
-      [element("dt", {}, title(key)), element("dd", {}, shown(row, key))])),
-    element("table", {},
-      line("th", ["Position (λ)", "Orientation", "Amplitude (dB)", "Hardware phase (°)"]),
-      ...positions.map((position, n) => line("td", [
-        fixed(position, 4), axes[n], fixed(decibels(Math.hypot(real[n], imaginary[n])), 2),
-        fixed((Math.atan2(-imaginary[n], real[n]) * 180) / Math.PI, 2),
-      ]))));
+    element("dl", {}, ...figures.flatMap((key) => [element("dt", {}, title(key)), element("dd", {}, shown(row, key))])),
+    dipoleTable(row));
   return card;
 }
 
 function setOpen(open) {
   state.open = open;
-  const arrays = open.filter((row) => row.status === "ok");
-  $("pattern").hidden = $("layout").hidden = !arrays.length;
-  if (arrays.length) {
-    showPattern(arrays);
-    showLayout(arrays);
+  const antennas = open.filter((row) => row.status === "ok").map((row) => new Antenna(row));
+  const [lines, panels] = [false, true].map((planar) => antennas.filter(({ scenario }) => !!scenario.panel === planar));
+  const [first] = antennas;
+  const charts = {
+    pattern: [first, () => showCut($("pattern"), antennas, false)],
+    across: [panels.length, () => showCut($("across"), panels, true)],
+    layout: [lines.length, () => showLayout(lines.map(({ row }) => row))],
+    sites: [panels.length, () => showSites(panels[0])],
+    sphere: [first, () => showSphere(first)],
+  };
+  for (const [id, [wanted]] of Object.entries(charts)) $(id).hidden = !wanted;
+  for (const [id, [wanted, show]] of Object.entries(charts)) {
+    Plotly.purge($(id)); // its width follows which others are there
+    if (wanted) show();
   }
   $("details").replaceChildren(...open.map(details));
   showTable();

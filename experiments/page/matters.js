@@ -54,7 +54,7 @@ function showParallel() {
   const [measure, entrant] = [$("matters-measure").value, $("matters-method").value];
   const all = rows.filter((row) => row[measure] != null && (!entrant || row.entrant === entrant));
   const every = Math.ceil(all.length / MOST_LINES);
-  const lines = all.filter((row) => parseInt(row.id.slice(-6), 16) % every === 0).sort((a, b) => a[measure] - b[measure]);
+  const lines = all.filter((row) => parseInt(row.id.slice(-6), 16) % every === 0).sort((a, b) => loss(a, measure) - loss(b, measure));
   const keys = ["entrant", ...data.swept].filter((key) => lines.some((row) => row[key] !== lines[0][key]));
   keys.push(...new Set(["dipoles", measure]));
   const axes = keys.map((key) => parallelAxis(lines.map((row) => row[key])));
@@ -97,7 +97,7 @@ function startMatters() {
   };
   fill($("matters-measure"), measures.map((key) => [key, title(key)]), show);
   fill($("matters-method"), [["", "every method"], ...entrants.map((name) => [name, name])], showParallel);
-  if (measures.includes("error")) $("matters-measure").value = "error";
+  if (measures.includes(data.scenarios[0].aim)) $("matters-measure").value = data.scenarios[0].aim;
   show();
   $("parallel").on("plotly_click", ({ points }) => openDesign(rows[points[0].customdata]));
 }

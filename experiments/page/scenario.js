@@ -1,53 +1,58 @@
 // One scenario: its best arrays, and its error against the dipole count.
 "use strict";
 
-const PICK_COLUMNS = ["dipoles", "error", "peak_sidelobe_db", "worst_polarisation_db", "aperture", "white_noise_gain_db"];
-
 function showPicks() {
-  const { picks } = data.scenarios[state.scenario];
+  const { picks, aim } = data.scenarios[state.scenario];
+  const keys = [...new Set(["dipoles", aim, "peak_sidelobe_db", "worst_polarisation_db", "aperture", "directivity_dbi", "cautions"])]
+    .filter((key) => key in data.columns);
   const head = element("tr", {},
     ...["", "Method", "Id"].map((text) => element("th", { className: "text" }, text)),
-    ...PICK_COLUMNS.map((key) => element("th", {}, title(key))));
-  const lines = picks.map(([goal, index]) => {
+    ...keys.map((key) => element("th", {}, title(key))));
+  const lines = picks.map(([goal, index, words]) => {
     const row = rows[index];
     const cells = row ? [goal, methodLabel(row.entrant), row.id.slice(0, 6)] : [goal, "none", ""];
-    const line = element("tr", {},
+    const line = element("tr", { title: words },
       ...cells.map((cell) => element("td", { className: "text" }, cell)),
-      ...PICK_COLUMNS.map((key) => element("td", {}, row ? shown(row, key) : "")));
+      ...keys.map((key) => element("td", {}, row ? shown(row, key) : "")));
     return row ? Object.assign(line, { className: "opens", onclick: () => openDesign(row) }) : line;
   });
+  const [goal, index, words] = picks.find(([, index]) => index != null) ?? [];
+  $("soundness").textContent = goal ? `${goal}: ${designName(rows[index])}. ${words}` : "";
+  $("soundness").className = rows[index]?.cautions ? "warning" : "";
   if (picks.some(([, index]) => rows[index]?.meets_spacing === false)) {
     const warning = "* No array of this scenario keeps min_spacing.";
-    lines.push(element("tr", {}, element("td", { className: "text hint", colSpan: 9 }, warning)));
+    lines.push(element("tr", {}, element("td", { className: "text hint", colSpan: 3 + keys.length }, warning)));
   }
   $("picks").replaceChildren(element("thead", {}, head), element("tbody", {}, ...lines));
 }
 
-/** The arrays that keep the spacing, and that none beats on both count and error. */
-function paretoFront(arrays) {
+/** The arrays that keep the spacing, and that none beats on both the count and `aim`. */
+function paretoFront(arrays, aim) {
   const front = [];
-  for (const row of arrays.filter(usable).sort((a, b) => a.dipoles - b.dipoles || a.error - b.error)) {
-    if (!front.length || row.error < front.at(-1).error) front.push(row);
+  for (const row of arrays.filter(usable).sort((a, b) => a.dipoles - b.dipoles || loss(a, aim) - loss(b, aim))) {
+    if (!front.length || loss(row, aim) < loss(front.at(-1), aim)) front.push(row);
   }
   return front;
 }
 
 function showPareto() {
-  const all = rows.filter((row) => row.scenario === state.scenario && row.status === "ok");
+  const { aim } = data.scenarios[state.scenario];
+  const all = rows.filter((row) => row.scenario === state.scenario && row[aim] != null);
   // Designs that share one array would only hide each other.
-  const arrays = [...grouped(all, (r) => `${r.entrant} ${r.dipoles} ${r.error.toPrecision(4)}`).values()]
-    .map((same) => same.reduce((a, b) => (b.error < a.error ? b : a)));
-  const front = paretoFront(arrays);
-  const best = (row) => front.some((on) => on.dipoles === row.dipoles && on.error === row.error);
+  const arrays = [...grouped(all, (r) => `${r.entrant} ${r.dipoles} ${r[aim].toPrecision(4)}`).values()]
+    .map((same) => same.reduce((a, b) => (loss(b, aim) < loss(a, aim) ? b : a)));
+  const front = paretoFront(arrays, aim);
+  const best = (row) => front.some((on) => on.dipoles === row.dipoles && on[aim] === row[aim]);
+  $("aim").textContent = title(aim).replace(/ \(.*/, "");
   const others = data.swept.filter((key) => !data.scenarioKeys.includes(key));
-  const place = (some) => ({ x: some.map((row) => row.dipoles), y: some.map((row) => row.error) });
+  const place = (some) => ({ x: some.map((row) => row.dipoles), y: some.map((row) => row[aim]) });
   const traces = [...grouped(arrays, (row) => row.entrant)].map(([entrant, own]) => ({
     ...place(own.sort((a, b) => best(b) - best(a))),
     name: entrant,
     mode: "markers",
     customdata: own.map((row) => row.index),
     text: own.map((row) => `${entrant} ${settingsOf(row, others)}`),
-    hovertemplate: "%{text}<br>%{x} dipoles, error %{y:.3f}<extra></extra>",
+    hovertemplate: `%{text}<br>%{x} dipoles, ${title(aim)} %{y:.4~g}<extra></extra>`,
     marker: {
       color: data.colours[entrant],
       symbol: own.map((row) => symbol(entrant)[0] + (row.meets_spacing ? "" : "-open")),
@@ -64,7 +69,7 @@ function showPareto() {
     height: 380,
     showlegend: true,
     xaxis: axis("Dipoles", { dtick: Math.max(1, Math.ceil(span / 20)) }),
-    yaxis: axis("Error", { rangemode: "tozero" }),
+    yaxis: axis(title(aim), aim === "error" ? { rangemode: "tozero" } : {}),
     annotations: arrays.length ? [] : [{ text: "No method found an array.", showarrow: false }],
   });
 }
@@ -76,7 +81,7 @@ function chooseScenario(index) {
   showPareto();
   if ($("held").checked) showTrends();
   if ($("only-scenario").checked) showTable(0);
-  const first = rows[data.scenarios[index].picks[0][1]] ?? rows.find((row) => row.scenario === index);
+  const first = data.scenarios[index].picks.map(([, pick]) => rows[pick]).find(Boolean) ?? rows.find((row) => row.scenario === index);
   if (state.open.length < 2) setOpen([first]);
 }
 

@@ -2,9 +2,9 @@
 "use strict";
 
 const PAGE = 20;
-const TABLE_MEASURES = [
-  "dipoles", "error", "aperture", "peak_sidelobe_db", "worst_polarisation_db", "white_noise_gain_db", "seconds",
-];
+const TABLE_MEASURES = [...new Set([
+  "dipoles", "error", ...data.scenarios.map(({ aim }) => aim), "aperture", "peak_sidelobe_db", "directivity_dbi", "cautions", "seconds",
+])].filter((key) => key in data.columns);
 const OPERATORS = {
   "<": (a, b) => a < b, "<=": (a, b) => a <= b, ">": (a, b) => a > b, ">=": (a, b) => a >= b,
   "=": (a, b) => a === b, "!=": (a, b) => a !== b,
@@ -15,7 +15,7 @@ const table = { page: 0, key: "index", direction: 1 };
 function condition(word) {
   const [, name, operator, text] = word.match(/^(\w+)(<=|>=|!=|<|>|=)(.+)$/) ?? [];
   if (!name) {
-    return (row) => row.id.startsWith(word) || `${row.entrant} ${row.status}`.includes(word);
+    return (row) => row.id.startsWith(word) || `${row.entrant} ${row.status} ${row.cautions ?? ""}`.includes(word);
   }
   if (name === "method") return (row) => OPERATORS[operator](row.entrant.split(" ")[0], text);
   const key = Object.keys(data.columns).find((column) => column.toLowerCase() === name);

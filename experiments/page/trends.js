@@ -50,18 +50,18 @@ function showTrends() {
       showlegend: false,
       title: { text: fair.length ? "" : "Other settings change with it, so this is not its effect alone", font: { size: 12 }, x: 0.02 },
       xaxis: axis(title(key), ticks),
-      yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : { rangemode: "tozero" }),
+      yaxis: axis(title(measure), measure === "seconds" ? { type: "log", dtick: "D2" } : { rangemode: measure.includes("_db") ? "normal" : "tozero" }),
     });
   });
 }
 
-/** The rows that are best on their problem. */
+/** The rows that are best on their problem. Few dipoles count only where they meet the requirement. */
 function winners(by) {
   const won = new Set();
   for (const group of grouped(rows, (row) => row.problem).values()) {
-    const arrays = group.filter((row) => usable(row) && row[by] != null);
-    const best = arrays.reduce((least, row) => Math.min(least, row[by]), Infinity);
-    for (const row of arrays) if (row[by] === best) won.add(row);
+    const arrays = group.filter((row) => usable(row) && row[by] != null && (by !== "dipoles" || row.meets));
+    const best = arrays.reduce((least, row) => Math.min(least, loss(row, by)), Infinity);
+    for (const row of arrays) if (loss(row, by) === best) won.add(row);
   }
   return won;
 }
@@ -127,13 +127,14 @@ function startTrends() {
     $("trends").hidden = $("map").hidden = true;
     return;
   }
-  const titled = (keys) => keys.map((key) => [key, title(key)]);
+  const [{ aim }] = data.scenarios;
+  const titled = (keys) => [...keys].map((key) => [key, title(key)]);
   const richest = [...data.swept].sort((a, b) => valuesOf(b).length - valuesOf(a).length);
   fill($("measure"), titled(Object.keys(MEASURES)), showTrends);
-  fill($("map-by"), titled(["error", "dipoles", "peak_sidelobe_db", "seconds"]), showMaps);
+  fill($("map-by"), titled(new Set([aim, "dipoles", "peak_sidelobe_db", "directivity_dbi", "seconds"])), showMaps);
   fill($("map-x"), titled(richest), showMaps);
   fill($("map-y"), [...titled(richest), ["", "nothing"]], showMaps);
-  $("measure").value = "error";
+  $("measure").value = aim;
   $("map-y").value = richest[1] ?? "";
   $("held").onchange = showTrends;
   for (const entrant of entrants) {

@@ -13,7 +13,7 @@ from ..measures.pattern import Pattern
 from ..measures.scorer import held_zone
 from ..physics.directions import Directions, on_cones, over_disc, sind
 from ..physics.model import decibels
-from ..target.coverage import NOMINAL, ON_EDGE, State
+from ..target.coverage import NOMINAL, ON_EDGE, Coverage, State
 from ..target.limits import limits_at
 
 AIM_SPACING = 2.5  # degrees between the beam positions of a line's worst case
@@ -75,16 +75,17 @@ class Slice:
             toward = Directions(*np.broadcast_arrays(u, v, np.r_[n, -n]))
         elif zone.sphere:
             toward = on_cones(v, np.arange(-180.0, 180, 10)[:, None])
-        states = coverage.states(15, 3, 16) if coverage.planar else self._line_states()
         worst = np.full(len(self.angles), np.nan)
-        for state in states:
+        for state in states_drawn(coverage):
             level = self.pattern.level(toward, state, copolar=zone.copolar, rough=True).max(axis=0)
             worst = np.fmax(worst, np.where(self.masked(state), level, np.nan))
         return decibels(worst) + self.offset
 
-    def _line_states(self) -> list[State]:
-        coverage = self.pattern.target.coverage
-        return coverage.states(AIM_SPACING * (3 if coverage.band else 1), 3)
+
+def states_drawn(coverage: Coverage) -> list[State]:
+    if coverage.planar:
+        return coverage.states(15, 3, 16)
+    return coverage.states(AIM_SPACING * (3 if coverage.band else 1), 3)
 
 
 class Map(NamedTuple):

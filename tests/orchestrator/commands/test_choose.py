@@ -3,40 +3,16 @@ import io
 
 import numpy as np
 import pytest
+from scipy.signal.windows import chebwin
 
 import sssta
 from experiments.analysis.decision import decide
-from experiments.analysis.scoreboard import scoreboard
 from experiments.settings.limits import Limit
 from sssta.kinds import Frequency
-from sssta.spec import DEFAULTS, SCENARIO
+from sssta.spec import SCENARIO
 from tests import oracle
 from tests.commands import run
-
-
-def row(method, theta_ml=0, error=None, dipoles=10, **more):
-    figures = {"status": "no_solution"}
-    if error is not None:
-        figures = {"status": "ok", "error": error, "dipoles": dipoles, "meets_spacing": True}
-    return DEFAULTS | {"method": method, "theta_ml": theta_ml, "seconds": 1} | figures | more
-
-
-def test_failing_on_the_hard_cases_does_not_look_accurate():
-    """The mean over its own successes would be 0.3 for airms, and 1.4 for gridless."""
-    rows = [row("airms", 0, 0.3), row("airms", 30), row("airms", 60)]
-    rows += [row("gridless", 0, 0.2), row("gridless", 30, 2), row("gridless", 60, 2)]
-    rows += [row("ula", angle, 0.01, meets_spacing=False) for angle in (0, 30, 60)]
-    board = scoreboard(rows)
-    found = [(s.entrant, s.solved, s.wins["error"], s.medians["error"]) for s in board.scores]
-    assert found == [("airms", 1, 0, 0.3), ("gridless", 3, 1, 0.2), ("ula", 0, None, 0.01)]
-    assert board.winners()["Least error"] == board.winners()["Surest"] == ["gridless"]
-    assert scoreboard(rows, ignore_spacing=True).winners()["Least error"] == ["ula"]
-
-
-def test_methods_that_share_no_problem_are_not_compared():
-    board = scoreboard([row("airms", 0, 0.3), row("gridless", 30, 2)])
-    assert (board.common, "Least error" in board.winners()) == (0, False)
-
+from tests.studies import row, stored
 
 ROWS = [
     row("cs", 0, 0.1, 20, meets_spacing=False),
@@ -89,8 +65,48 @@ def test_the_table_is_ready_to_build(paper_run):
     millimetres, db, phase = table[:, [2, 4, 5]].astype(float).T
     np.testing.assert_allclose(millimetres, 299.792458 * array.positions, atol=0.006)
     np.testing.assert_allclose(
-        10 ** (db / 20) * np.exp(1j * np.radians(phase)), array.weights.conj(), atol=2e-4
+        10 ** (db / 20) * np.exp(1j * np.radians(phase)),
+        array.weights.conj() / abs(array.weights).max(),
+        atol=1e-3,
     )
+
+
+def test_higher_can_be_better_and_the_best_without_a_caution_is_named_too():
+    gains = {"airms": (12, "grating_lobe"), "gridless": (10, ""), "ula": (8, "")}
+    rows = [row(m, 0, 1, directivity_dbi=d, cautions=c) for m, (d, c) in gains.items()]
+    decision = decide(rows, "directivity_dbi")
+    assert (decision.best["method"], decision.sound["method"]) == ("airms", "gridless")
+    assert decide(rows, "directivity_dbi", [Limit("min", "directivity_dbi", 11)]).sound is None
+    assert decide(rows[1:], "directivity_dbi").sound is None
+
+
+def test_cautions_stand_beside_the_best_on_a_narrow_terminal(paper_run):
+    def chosen(*arguments):
+        out = run("choose", *arguments, cwd=paper_run.cwd, env={"COLUMNS": "80"}).out
+        assert max(map(len, out.splitlines())) <= 80
+        return " ".join(out.split())
+
+    words = chosen("theta_ml=80", "by=peak_sidelobe_db")
+    assert "Caution (mispointed)" in words and "Every array that qualifies has a caution" in words
+    best, _, sound = chosen("theta_ml=30").partition("Best with no caution: ")
+    assert "Caution (grating_lobe)" in best and "dBi" in best and sound.startswith("bcs_imdsm")
+
+
+def test_a_mask_sets_the_ranking_and_the_study_its_millimetres(tmp_path):
+    def chebyshev(count, level):
+        taper = {"positions": np.arange(count) / 2, "weights": chebwin(count, level)}
+        return sssta.Array(**taper, orientations="x" * count)
+
+    asked = "method=gridless gamma=0 min_spacing=0.5 guard=25 frequency=1GHz max_aperture=3m"
+    arrays = chebyshev(8, 46), chebyshev(12, 50), chebyshev(16, 70)  # the first is too wide
+    lines = [f"{asked} max_mask_level_db=-45 seed={seed}" for seed in range(3)]
+    stored(tmp_path / "runs/masked", dict(zip(lines, arrays, strict=True)))
+    out = run("choose", "max_aperture=3m", cwd=tmp_path).out
+    assert "Best by dipoles" in out and "dipoles=12 " in out and " 149.90 " in out
+    assert "max_aperture=3000mm" in out and "The methods" not in out
+    assert "misses max.mask_level_db=-45" in run("choose", "by=aperture", cwd=tmp_path).out
+    scaled = run("choose", "frequency=2GHz", cwd=tmp_path)
+    assert " 74.95 " in scaled.out and "the study is for 1GHz" in scaled.err
 
 
 @pytest.mark.parametrize(

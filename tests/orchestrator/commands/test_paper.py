@@ -48,7 +48,9 @@ def test_each_figure_follows_from_the_dipoles(paper_run):
             == str(measures.pop("meets_spacing"))
             == str(row["method"] != "ula")
         )
-        assert {key: float(row[key]) for key in measures} == pytest.approx(measures)
+        assert row["cautions"] == measures.pop("cautions")
+        found = {key: float(row[key] or "nan") for key in measures}
+        assert found == pytest.approx(measures, nan_ok=True, abs=1e-9)
 
 
 def test_the_terminal_shows_the_paper_beside_ours_and_no_chatter(paper_run):

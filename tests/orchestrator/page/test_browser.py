@@ -4,7 +4,7 @@ import signal
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import sssta
 from experiments.page.build import write_report
@@ -14,38 +14,6 @@ from experiments.study.store import Store
 from sssta import job
 from tests import oracle
 from tests.commands import Command, assert_ended, free_port, run
-
-FLAGS = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = oracle.program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
-
-
-@pytest.fixture
-def page(browser):
-    with browser.new_page(viewport={"width": 1500, "height": 1000}) as opened:
-        yield opened
-
-
-@pytest.fixture
-def report(page):
-    """Opens a report, and afterwards checks that it made no error and asked for nothing."""
-    errors, requests = [], []
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("request", lambda request: requests.append(request.url))
-    yield lambda path: page.goto(path.as_uri())
-    assert errors == []
-    assert [url[:5] for url in requests if not url.startswith(("data:", "blob:"))] == ["file:"]
 
 
 def traces(page, chart):
@@ -59,6 +27,7 @@ def test_from_the_table_to_a_design(page, report, paper):
     assert page.locator("h2").all_inner_texts()[:2] == ["Best arrays", "Verdict"]
     pattern = page.locator("#pattern").bounding_box()
     assert pattern["y"] + pattern["height"] < 1000  # on the first screen
+    expect(page.locator("#soundness")).to_contain_text("dBi")
     expect(page.locator("#trend-charts .js-plotly-plot")).to_have_count(5)
     expect(page.locator("#maps .js-plotly-plot")).to_have_count(7)
     charts = page.evaluate(
@@ -79,13 +48,16 @@ def test_from_the_table_to_a_design(page, report, paper):
     page.locator("#table tbody tr").first.click()
     expect(page.locator("#details")).to_contain_text("d4385340bf010cd4")
     expect(page.locator("#details")).to_contain_text("-14.0")
+    expect(page.locator("#details")).to_contain_text("Caution (grating_lobe): a lobe away")
     expect(page.locator("#pattern .scatterlayer path.js-line").first).to_be_visible()
 
     array, (own, worst, _) = sssta.load_array(paper, id="d43853"), traces(page, "pattern")
 
+    beam = abs(oracle.steering([60], array.positions, array.orientations, 55, 100) @ array.weights)
+
     def amplitude(gamma):
         S = oracle.steering(own["x"], array.positions, array.orientations, gamma, 100)
-        return abs(S @ array.weights)
+        return abs(S @ array.weights) / beam
 
     np.testing.assert_allclose(10 ** (np.array(own["y"]) / 20), amplitude(55), atol=1e-5)
     both = np.hypot(amplitude(0), amplitude(90))
@@ -138,6 +110,7 @@ def test_one_design_and_text_that_stays_text(page, report, tmp_path, method):
     expect(page.locator("h1")).to_have_text(markup)
     expect(page.locator("#details")).to_contain_text(f"</script>{markup}")
     expect(page.locator("#trends")).to_be_hidden()
+    expect(page.locator("#verdict")).to_have_count(0)
     assert page.locator("#pattern").is_visible() == (method == "ula")
 
 

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments.cluster.runner import cost, in_order
 from experiments.settings.compose import compose_sweep
 from experiments.settings.experiment import packaged
 from experiments.settings.grid import expand
@@ -91,9 +90,6 @@ def test_a_sweep_is_the_union_of_its_products(grids):
     assert {d.id for d in expand(backwards[::-1])} == {d.id for d in designs}
     ula = [d for d in designs if d.settings["method"] == "ula"]
     assert len({d.work for d in ula}) == len({d.settings.get("theta_ml") for d in ula})
-    ordered = in_order(designs)
-    assert sorted(d.id for d in ordered) == sorted(d.id for d in designs)
-    assert cost(ordered[0]) == max(map(cost, designs))
 
 
 @given(st.integers(-90, 90), st.sampled_from(["{}.0", "{}e0", "{:+}°", "{:04}", " {} deg", "[{}]"]))

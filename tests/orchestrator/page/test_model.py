@@ -1,0 +1,105 @@
+"""The page's script gives the engine's levels, for every kind of element and scenario."""
+
+import json
+
+import numpy as np
+import pytest
+
+import sssta
+from experiments.page.build import write_report
+from experiments.study.store import array_of
+from sssta.measures.pattern import pattern_of
+from sssta.physics.directions import in_cut, on_cones, over_disc, sind
+from sssta.physics.elements import ELEMENTS
+from sssta.plot.levels import Slice
+from tests import oracle
+from tests.studies import stored
+
+PANEL = "max_width=2 max_aperture=3 theta_ml=-25 phi_ml=35 guard=25 guard_x=35"
+SCENARIOS = [
+    *(f"element={name} element_exponent=1.5 theta_ml=20" for name in ELEMENTS),
+    *(f"element={name} element_exponent=0 {PANEL}" for name in ELEMENTS),
+    "theta_ml=-40 gamma=20 eta=-60 scan=20 sidelobes=all_polarisations",
+    "ground=0.3 sidelobes=sphere bandwidth=20 scan=5 frequency=1GHz",
+    "element=cosine element_exponent=12 sidelobes=sphere",
+    f"{PANEL} ground=0.3 scan=15 bandwidth=10",
+    f"{PANEL} sidelobes=sphere outline=ellipse",
+    f"reference={oracle.ROOT / 'tests/data/cases/cosecant_mask.csv'}",
+    f"reference={oracle.ROOT / 'conf/experiment/patterns/two_beams.csv'}",
+]
+
+
+def any_array(settings):
+    random, planar = np.random.default_rng(1), "max_width" in settings
+    mixed = "element=" not in settings or "element=dipole" in settings
+    return sssta.Array(
+        positions=random.uniform(0, 3, 9),
+        positions_x=random.uniform(0, 2, 9) * planar,
+        orientations="xyz" * 3 if mixed else "x" * 9,
+        weights=3 + random.normal(size=9) + 1j * random.normal(size=9),
+    )
+
+
+def assert_close(drawn, amplitudes, settings):
+    found = 10 ** (np.array(drawn, dtype=float) / 20)
+    tolerance = 1e-3 * np.nanmax(amplitudes)
+    np.testing.assert_allclose(found, amplitudes, atol=tolerance, err_msg=settings)
+
+
+def check_cut(drawn, pattern, across, settings):
+    cut, angles = Slice(pattern, across), np.array(drawn["angles"])
+    gain, coverage = 10 ** (cut.offset / 20), pattern.target.coverage
+    toward = coverage.turned(angles, 0 * angles) if across else in_cut(angles, coverage.phi)
+    vars(cut).update(angles=angles, toward=toward)
+    assert_close(drawn["own"], gain * pattern.level(toward, copolar=True), settings)
+    assert_close(drawn["envelope"], gain * pattern.level(toward, copolar=False), settings)
+    assert drawn["masked"] == cut.masked().tolist(), settings
+    assert bool(drawn["worst"]) == (coverage.steered or "sphere" in settings)
+    if drawn["worst"]:
+        assert_close(drawn["worst"], 10 ** (cut.worst() / 20), settings)
+
+
+def check_map(drawn, pattern, copolar, settings):
+    right, up = np.meshgrid(drawn["x"], drawn["y"])
+    if pattern.target.spec.planar:
+        sides = [over_disc(right, up, behind) for behind in {False, not copolar}]
+        level = np.max([pattern.level(side, copolar=copolar) for side in sides], axis=0)
+        found, radius = np.array(drawn["z"], dtype=float), np.hypot(right, up)
+        assert np.isnan(found[radius > 1.001]).all()
+        assert_close(found[radius < 0.999], level[radius < 0.999], settings)
+    else:
+        # Straight behind, the wanted polarisation is not defined.
+        some = (abs(up) < 180) | (right != 0)
+        level = pattern.level(on_cones(sind(right), up), copolar=copolar)
+        assert_close(np.array(drawn["z"])[some], level[some], settings)
+
+
+def test_the_script_follows_the_engine(page, report, tmp_path):
+    store = stored(tmp_path / "study", {f"method=ula {s}": any_array(s) for s in SCENARIOS})
+    report(write_report(store))
+    for index, (settings, record) in enumerate(zip(SCENARIOS, store.records(), strict=True)):
+        pattern = pattern_of(store.spec(record.row), array_of(record))
+
+        def drawn(call, index=index):
+            return json.loads(page.evaluate(f"JSON.stringify(new Antenna(rows[{index}]).{call})"))
+
+        for across in {False, pattern.target.spec.planar}:
+            check_cut(drawn(f"cut({int(across)})"), pattern, across, settings)
+        for copolar in True, False:
+            check_map(drawn(f"map({int(copolar)})"), pattern, copolar, settings)
+
+
+def test_a_panel_is_drawn_to_scale_with_its_map_and_two_cuts(page, report, tmp_path):
+    array = any_array(PANEL)
+    settings = f"method=gridless {PANEL} max_mask_level_db=-20 frequency=1GHz"
+    report(write_report(stored(tmp_path / "study", {settings: array})))
+    charts = "pattern", "across", "sites", "sphere", "layout"
+    assert [page.locator(f"#{id}").is_visible() for id in charts] == [True] * 4 + [False]
+    sites = page.evaluate("({...$('sites').data[1], scaled: $('sites').layout.yaxis.scaleanchor})")
+    np.testing.assert_allclose([sites["x"], sites["y"]], [array.positions_x, array.positions], 1e-6)
+    assert sites["scaled"] == "x" and max(sites["marker"]["color"]) == 0
+    edge = page.evaluate("$('sphere').layout.shapes[1]")
+    assert [edge["x1"] - edge["x0"], edge["y1"] - edge["y0"]] == pytest.approx(2 * sind([35, 25]))
+    assert {shape["y0"] for shape in page.evaluate("$('across').layout.shapes")} == {-20}
+    details = page.locator("#details").inner_text()
+    assert "misses its mask" in details and f"{299.792458 * array.positions_x[0]:.2f}" in details
