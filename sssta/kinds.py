@@ -6,11 +6,14 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from .errors import InputError, shown, suggestion
+from .files.far_field import FarFieldFile, read_far_fields
 from .files.patterns import read_reference
 from .files.text import FREQUENCIES, hertz, keyword, number_text, plain
+from .physics.far_field import FarField
 from .physics.model import AXES, LIGHT_SPEED
 from .reference import Reference
 
@@ -144,8 +147,33 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class ElementOrFile(Choice):
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or the path of a far-field file"
+
+    def is_path(self, text: str) -> bool:
+        return keyword(text) not in self.options
+
+    def check(self, key: str, value: Any) -> Any:
+        if isinstance(value, FarField | FarFieldFile):
+            return value
+        if isinstance(value, str) and not self.is_path(value):
+            return keyword(value)
+        if not isinstance(value, str | os.PathLike):
+            raise refusal(key, value, self)
+        word = Path(value).name
+        if isinstance(value, str) and "." not in word and not os.path.lexists(value):
+            raise refusal(key, word, self, suggestion(word, self.options))
+        return read_far_fields(value)
+
+
+@dataclass(frozen=True)
 class PatternFile:
     allowed = "the path of a CSV file, or none"
+
+    def is_path(self, text: str) -> bool:
+        return True
 
     def check(self, key: str, value: Any) -> Reference | None:
         if value is None or isinstance(value, Reference):

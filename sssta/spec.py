@@ -6,9 +6,21 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .errors import InputError, warn
+from .files.far_field import FarFieldFile, Picked
 from .files.patterns import reference_notes
-from .kinds import Choice, Frequency, Kind, Number, Orientations, PatternFile, Physical, Scalable
+from .kinds import (
+    Choice,
+    ElementOrFile,
+    Frequency,
+    Kind,
+    Number,
+    Orientations,
+    PatternFile,
+    Physical,
+    Scalable,
+)
 from .physics.elements import ELEMENTS
+from .physics.far_field import FarField
 from .reference import Reference
 
 # Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
@@ -114,7 +126,9 @@ class Spec:
     frequency: float | None = _setting(
         None, Frequency(), "lets lengths carry a unit, and gives tables in millimetres"
     )
-    element: str = _setting("dipole", Choice(tuple(ELEMENTS)), "what stands at each site")
+    element: FarField | str | os.PathLike[str] = _setting(  # noqa: RUF009
+        "dipole", ElementOrFile(tuple(ELEMENTS)), "what stands at each site"
+    )
     element_exponent: float = _setting(
         1.0, Number(0, 50), "element=cosine: the field is cos(theta) to this power"
     )
@@ -143,6 +157,8 @@ class Spec:
         settings = {key: kind.check(key, getattr(self, key)) for key, kind in KINDS.items()}
         vars(self).update(without_units(settings))
         check_together(vars(self))
+        if isinstance(settings["element"], FarFieldFile) and isinstance(self.element, FarField):
+            warn(self.element.notes)
         if unread and isinstance(self.reference, Reference):
             warn(reference_notes(self.reference, free_phase=self.reference_phase == "free"))
 
@@ -158,10 +174,15 @@ class Spec:
 def without_units(
     settings: Mapping[str, Any], kinds: Mapping[str, Kind] | None = None
 ) -> dict[str, Any]:
-    """With lengths in wavelengths, and the bandwidth in percent. `kinds`: if not a Spec's."""
+    """As `frequency` settles them: in wavelengths and percent, and with one pattern of a file.
+
+    `kinds` are those of the settings, if they are not a Spec's.
+    """
     plain = dict(settings)
     for key, value in settings.items():
-        if isinstance(value, Physical):
+        if isinstance(file := value.file if isinstance(value, Picked) else value, FarFieldFile):
+            plain[key] = file.at(settings.get("frequency"))
+        elif isinstance(value, Physical):
             if not settings.get("frequency"):
                 raise InputError(f"{key}={value} needs a frequency, such as frequency=2.4GHz.")
             try:

@@ -50,7 +50,7 @@ def colours(methods: Iterable[str]) -> dict[str, str]:
 
 
 def value_text(row: Row, key: str) -> str:
-    if key == "reference" and row[key]:
+    if key in ("reference", "element") and "/" in (row[key] or ""):
         return PurePosixPath(row[key]).stem[:-10]  # the file's name, and the start of its digest
     text = spelled(row[key])
     if key == "frequency" and row[key]:

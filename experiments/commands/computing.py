@@ -131,6 +131,7 @@ def compute(
 def _tell_failure(design: Design, result: Result, count: int) -> None:
     row = DEFAULTS | design.settings
     row["reference"] = row["reference"] and copy_name(row["reference"])
+    row["element"] = str(row["element"])
     if count <= FAILURES_TOLD:
         note(f"{result['status']}: {design_name(row)}: {result['message']}")
     elif count == FAILURES_TOLD + 1:

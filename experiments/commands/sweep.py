@@ -31,7 +31,7 @@ from ..settings.compose import Sweep, compose_sweep
 from ..settings.grid import Design, expand
 from ..settings.groups import grouped_options
 from ..settings.options import out_folder, without_password
-from ..settings.record import composed_text, resolved_text
+from ..settings.record import composed_text, files_of, resolved_text
 from ..study.csv_views import write_tables
 from ..study.folder import held
 from ..study.rescoring import rescore
@@ -65,7 +65,7 @@ def main(arguments: list[str]) -> int:
         remove_drafts(folder)
         rescore(store)
         designs = retraced(sweep, tuning, store) if tuning else designs
-        store.plan(designs, text := resolved_text(sweep))
+        store.plan(designs, text := resolved_text(sweep), files_of(sweep))
         with replacing(folder / "settings.yaml") as file:
             file.write(text)
         missing, more = announce(sweep, designs, store, folder), _still_to_tune(tuning)

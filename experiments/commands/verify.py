@@ -22,6 +22,7 @@ import numpy as np
 import sssta
 from sssta import InputError
 from sssta.checks.coupling import check_size
+from sssta.checks.element import element_notes
 from sssta.checks.outcome import stray_beam
 from sssta.checks.tolerance import Tolerances
 from sssta.checks.wires import LENGTH, RADIUS, Wires, wires_of
@@ -100,6 +101,7 @@ def main(arguments: list[str]) -> int:
     settings = without_units(settings | {"frequency": spec.frequency}, kinds)
     folder = Path(settings["save"]).expanduser() if settings["save"] else folder
     subject, limits = Subject(spec, array, settings["phase_bits"], folder), limits_of(settings)
+    notes(element_notes(spec))
     with one_thread():
         _check_beam(subject, stop=bool(settings["array"]))
         _check_limits(subject, limits)
@@ -212,7 +214,8 @@ def _own_table(settings: dict[str, Any], request: dict[str, Any]) -> _Source:
         sizes = np.clip([np.ptp(array.positions_x), np.ptp(array.positions)], 0.5, MAX_PANEL)
         request = dict(zip(("max_width", "max_aperture"), sizes.tolist(), strict=True)) | request
     folder = out_folder(settings) / (settings["name"] or "default") / "verify" / path.stem
-    return shown(path), sssta.Spec(**request, frequency=frequency), array, folder
+    spec = sssta.Spec(**without_units(request | {"frequency": frequency}))
+    return shown(path), spec, array, folder
 
 
 def _stored_design(settings: dict[str, Any], request: dict[str, Any]) -> _Source:

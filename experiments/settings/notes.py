@@ -5,9 +5,11 @@ import shlex
 from collections.abc import Iterator
 
 from sssta import METHODS, Spec
+from sssta.checks.element import element_notes
 from sssta.errors import shown
 from sssta.files.patterns import reference_notes
 from sssta.methods import settings_of, settings_read
+from sssta.physics.far_field import FarField
 from sssta.reference import Reference
 from sssta.spec import DEFAULTS
 from sssta.target import target_of
@@ -18,6 +20,8 @@ from .grid import Design, intervals_of
 from .limits import doubtful_signs, limits_of
 
 MOST_SPANS = 6
+MOST_USES = 8  # of an element from a file, that are looked at for notes
+_USE = ("element", "frequency", "reference", "theta_ml", "gamma", "eta", "max_width", "phi_ml")
 LOBE_SAMPLES = 2  # with fewer to a lobe, a fit can put its peaks between the samples
 _COUNTING = ("max_dipoles", "min_dipoles", "max_mask_level_db")
 _UNCOUNTED = {method for method in METHODS if "max_dipoles" not in settings_of(method)}
@@ -58,12 +62,22 @@ def design_notes(designs: list[Design]) -> Iterator[str]:
         if using and not any(key in settings_read(s["method"], s) for s in using):
             yield f"{key} has no effect without {needed}."
     yield from _coarse_step(designs)
+    yield from _elements(designs)
     for reference in dict.fromkeys(r for d in designs if (r := d.settings.get("reference"))):
         using = [d.settings for d in designs if d.settings.get("reference") == reference]
         free = all(settings.get("reference_phase") == "free" for settings in using)
         yield from reference_notes(reference, free_phase=free)
         if not reference.limits:
             yield from _beams(reference)
+
+
+def _elements(designs: list[Design]) -> Iterator[str]:
+    """What is assumed of each file, and how the first few beams suit it."""
+    using = [d.settings for d in designs if isinstance(d.settings.get("element"), FarField)]
+    uses = {(*map(s.get, _USE), "bandwidth" in s): s for s in using}
+    specs = [Spec(**{k: s[k] for k in s if k != "method"}) for s in [*uses.values()][:MOST_USES]]
+    assumed = (note for settings in uses.values() for note in settings["element"].notes)
+    yield from dict.fromkeys([*assumed, *(note for spec in specs for note in element_notes(spec))])
 
 
 def _coarse_step(designs: list[Design]) -> Iterator[str]:

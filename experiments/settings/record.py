@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from sssta.files.far_field import FarFieldFile, Picked
 from sssta.kinds import Physical
 from sssta.reference import Reference
 
@@ -14,6 +15,7 @@ from .compose import Sweep
 from .intervals import Interval
 from .options import DESIGN, LIMITS, RUN, without_password
 
+UsersFile = Reference | FarFieldFile
 _SHAPING = ("samples", "tune", *LIMITS)  # the run settings on which the designs depend
 
 
@@ -54,12 +56,12 @@ def _design_tree(sweep: Sweep, written: Callable[[str, list[Any]], Any]) -> dict
     return tree
 
 
-def _plain(key: str, value: Any, file_name: Callable[[Reference], str]) -> Any:
+def _plain(key: str, value: Any, file_name: Callable[[UsersFile], str]) -> Any:
     if isinstance(value, Interval):
         return str(value) if value.key == key else f"${{{value.key}}}"
     if isinstance(value, str | Physical):
         return str(value)  # without the source that an OwnMethod carries
-    return file_name(value) if isinstance(value, Reference) else value
+    return file_name(value) if isinstance(value, UsersFile) else value
 
 
 def _yaml(tree: dict[str, Any], flow: bool | None = None) -> str:
@@ -68,7 +70,17 @@ def _yaml(tree: dict[str, Any], flow: bool | None = None) -> str:
     return yaml.dump(tree, Dumper=dumper, default_flow_style=flow, **options)
 
 
-def copy_name(reference: Reference) -> str:
-    """Where a study keeps its copy of a pattern file."""
-    stem = re.sub(r"[^\w-]", "_", Path(reference.name).stem.removesuffix(f".{reference.digest}"))
-    return f"references/{stem[:40]}.{reference.digest}.csv"
+def files_of(sweep: Sweep) -> list[UsersFile]:
+    """Those that `resolved_text` names."""
+    values = (v for axes in sweep.grids for key in ("reference", "element") for v in axes[key])
+    return [value for value in values if isinstance(value, UsersFile)]
+
+
+def copy_name(file: UsersFile | Picked) -> str:
+    """Where a study keeps its copy of a pattern, a mask or an element."""
+    file = file.file if isinstance(file, Picked) else file
+    stem, suffix = Path(file.name).stem.removesuffix(f".{file.digest}"), Path(file.name).suffix
+    name = re.sub(r"[^\w-]", "_", stem)[:40] + f".{file.digest}"
+    if isinstance(file, Reference):
+        return f"references/{name}.csv"
+    return f"elements/{name}{suffix if re.fullmatch(r'.[0-9A-Za-z]{1,8}', suffix) else '.txt'}"

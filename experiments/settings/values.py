@@ -8,7 +8,7 @@ from typing import Any
 from sssta import InputError
 from sssta.errors import shown, suggestion
 from sssta.files.text import keyword, plain
-from sssta.kinds import Choice, Kind, Number, PatternFile, refusal
+from sssta.kinds import Choice, ElementOrFile, Kind, Number, PatternFile, refusal
 
 from .grammar import items, number_in, unquoted
 from .intervals import Interval
@@ -80,7 +80,7 @@ def parse(key: str, text: str, option: Option, folder: str = "") -> Any:
     text = unquoted(text)
     if not option.many:
         return _one(key, text, option.kind, folder)
-    if isinstance(option.kind, PatternFile) and os.path.isfile(os.path.join(folder, text)):  # noqa: PTH113, PTH118
+    if _is_path(text, option.kind) and os.path.isfile(os.path.join(folder, text)):  # noqa: PTH113, PTH118
         return [_one(key, text, option.kind, folder)]  # its name may hold a comma
     if not (listed := text.strip() and items(key, text, option.kind)):
         raise InputError(f"{key} is empty: {key} must be {option.kind.allowed}, or a list of such.")
@@ -128,7 +128,7 @@ def _one(key: str, text: str, kind: Kind, folder: str) -> Any:
     empty = keyword(text) in _NONE and not isinstance(kind, Choice | Flag)
     if empty and getattr(kind, "optional", True):
         return kind.check(key, None)
-    if isinstance(kind, PatternFile) and text:
+    if text and _is_path(text, kind):
         return kind.check(key, os.path.join(folder, os.path.expanduser(text)))  # noqa: PTH111, PTH118
     if not text:
         raise InputError(f"{key} has no value: {key} must be {kind.allowed}.")
@@ -139,6 +139,10 @@ def _one(key: str, text: str, kind: Kind, folder: str) -> Any:
     except InputError as error:
         hint = _likely_fix(plain(text)) if isinstance(kind, Number) else ""
         raise InputError(f"{error}{hint}") from None
+
+
+def _is_path(text: str, kind: Kind) -> bool:
+    return isinstance(kind, PatternFile | ElementOrFile) and kind.is_path(text)
 
 
 def _likely_fix(text: str) -> str:

@@ -14,11 +14,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sssta import Array, InputError, Spec
+from sssta.files.far_field import FarFieldFile, Picked, parse_far_fields
 from sssta.files.patterns import parse_reference
+from sssta.physics.elements import ELEMENTS
 from sssta.spec import DEFAULTS
 
 from ..settings.grid import Design
-from ..settings.record import copy_name
+from ..settings.record import UsersFile, copy_name
 from ..system.faults import writing
 
 FORMAT = 2  # its tables are those of format 1, with settings and measures that 1 does not know
@@ -64,6 +66,7 @@ class Record:
 class Store:
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder, self.path = folder, folder / FILE
+        self._elements: dict[str, FarFieldFile] = {}  # by name, since one may take seconds to read
         uri = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
         try:
             self.db = sqlite3.connect(uri, uri=True, timeout=60)
@@ -90,17 +93,18 @@ class Store:
                 self._version = FORMAT
             yield
 
-    def plan(self, designs: list[Design], settings: str | None = None) -> None:
-        """Enter designs, and the settings of a new sweep. Work that is already done is shared."""
-        references = {d.settings.get("reference") for d in designs} - {None}
+    def plan(
+        self, designs: list[Design], settings: str | None = None, files: Iterable[UsersFile] = ()
+    ) -> None:
+        """Enter designs, and the settings of a new sweep with the files that they name.
+
+        Work that is already done is shared.
+        """
         rows = ((d.id, d.work, json.dumps(d.settings, default=lambda r: r.digest)) for d in designs)
         with self._transaction():
             if settings is not None:
                 self.db.execute("INSERT INTO sweeps VALUES (?, ?)", (_now(), settings))
-            self.db.executemany(
-                "INSERT OR IGNORE INTO patterns VALUES (?, ?, ?)",
-                [(r.digest, copy_name(r), r.content) for r in references if r],
-            )
+            self._keep_files(designs, list(files))
             self.db.executemany(
                 "INSERT INTO designs (id, work, settings) VALUES (?, ?, ?) "
                 "ON CONFLICT (id) DO UPDATE SET work = excluded.work WHERE work != excluded.work",
@@ -112,6 +116,22 @@ class Store:
             self.db.executemany(
                 "UPDATE designs SET result = ? WHERE work = ? AND result IS NULL", shared
             )
+
+    def _keep_files(self, designs: list[Design], files: list[UsersFile]) -> None:
+        """Each name's content once. A design's row names the first file that said the same."""
+        meanings: dict[str, UsersFile] = {}
+        for settings in (design.settings for design in designs):
+            if reference := settings.get("reference"):
+                meanings.setdefault(reference.digest, reference)
+            if isinstance(element := settings.get("element"), Picked):
+                meanings.setdefault(_pick(element.digest, settings.get("frequency")), element.file)
+        kept = {name for (name,) in self.db.execute("SELECT file FROM patterns")}
+        for key, file in [*meanings.items(), *((None, f) for f in [*meanings.values(), *files])]:
+            new = (name := copy_name(file)) not in kept
+            row = key or name, name, file.content if new else None
+            query = "INSERT OR IGNORE INTO patterns VALUES (?, ?, ?)"
+            if (key or new) and self.db.execute(query, row).rowcount:
+                kept.add(name)
 
     def save(self, results: Iterable[tuple[Design, Result]]) -> None:
         """Make results durable. A failure never takes the place of a settled result."""
@@ -183,6 +203,7 @@ class Store:
                 row = {"id": id, **DEFAULTS, **json.loads(settings), **figures}
                 row |= {"status": status, "message": message, "engine": engine}
                 row["reference"] = files.get(row["reference"])
+                row["element"] = files.get(_pick(row["element"], row["frequency"]), row["element"])
                 dipoles = [[*dipole, 0.0][:7] for dipole in dipoles]  # format 1 has no position_x
                 yield Record(row, dipoles, finished, versions, number, scorer)
 
@@ -205,13 +226,25 @@ class Store:
         self.db = copy
 
     def patterns(self) -> dict[str, bytes]:
-        """The pattern files' content, by the name that the `reference` column gives."""
-        return dict(self.db.execute("SELECT file, content FROM patterns"))
+        """The files' content, by the names that the `reference` and `element` columns give."""
+        return dict(self.db.execute("SELECT file, content FROM patterns WHERE content NOTNULL"))
+
+    def _content(self, name: str) -> bytes:
+        query = "SELECT content FROM patterns WHERE file = ? AND content NOTNULL"
+        return self.db.execute(query, (name,)).fetchone()[0]
+
+    def element(self, row: Row) -> str | Picked:
+        if (name := row["element"]) in ELEMENTS:
+            return name
+        if name not in self._elements:
+            self._elements[name] = parse_far_fields(self._content(name), name)
+        return self._elements[name].at(row["frequency"])
 
     def spec(self, row: Row) -> Spec:
         settings = {key: row[key] for key in DEFAULTS}
+        settings["element"] = self.element(row)
         if file := row["reference"]:
-            settings["reference"] = parse_reference(self.patterns()[file], file)
+            settings["reference"] = parse_reference(self._content(file), file)
         return Spec(**settings)
 
 
@@ -221,6 +254,11 @@ def array_of(record: Record) -> Array:
     return Array(
         positions=positions, orientations=orientations, weights=weights, positions_x=across
     )
+
+
+def _pick(digest: str, frequency: float | None) -> str:
+    """A file that holds an element's pattern at one frequency need not at another."""
+    return f"{digest} {frequency}"
 
 
 def _now() -> int:

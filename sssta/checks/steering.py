@@ -58,7 +58,7 @@ def _moved(target: Target, state: State) -> Target:
     spec, coverage = target.spec, target.coverage
     (theta, phi), aim = aim_of(coverage, state), coverage.aim(state)
     if coverage.planar:
-        gamma, eta = _polarisation_angles(coverage.wanted(aim), aim, phi)
+        gamma, eta = polarisation_angles(coverage.wanted(aim), aim, phi)
         return target_of(replace(spec, theta_ml=theta, phi_ml=phi, gamma=gamma, eta=eta, scan=0))
     moved = target_of(replace(spec, theta_ml=theta, scan=0, guard=min(spec.guard, 90)))
     spans: Reals = np.array(coverage.spans) + coverage.steer(state, aim).v
@@ -72,7 +72,7 @@ def _moved(target: Target, state: State) -> Target:
     )
 
 
-def _polarisation_angles(wave: Complexes, toward: Directions, phi: float) -> tuple[float, float]:
+def polarisation_angles(wave: Complexes, toward: Directions, phi: float) -> tuple[float, float]:
     """gamma and eta of that field vector, in the basis of the azimuth `phi`."""
     along, across = (complex((wave * unit).sum()) for unit in basis(toward, phi))
     eta = np.angle(along * across.conjugate(), deg=True)

@@ -205,6 +205,8 @@ class Score:
 
     @cached_property
     def directivity_dbi(self) -> float:
+        if not self.pattern.antenna.radiator.element.whole:
+            return math.nan
         return float(decibels(self._on_beam[0]) - decibels(math.sqrt(mean_power(self.pattern))))
 
     @property

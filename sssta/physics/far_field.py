@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._types import Complexes, Reals
+from .directions import Directions
 
 # Between samples of unlike phase, a straight line sags. It is lifted to the mean of their sizes,
 # but by no more than this, so that a change of sign stays a null.
@@ -24,6 +25,10 @@ class FarField:
     whole: bool  # all the radiated power is in the table, so that it supports a directivity
     name: str
     notes: tuple[str, ...] = field(default=(), repr=False)  # what was assumed
+    orientations = "x"
+
+    def __str__(self) -> str:
+        return self.name
 
     @cached_property
     def digest(self) -> str:
@@ -48,6 +53,9 @@ class FarField:
         sizes = np.linalg.norm(self.values, axis=0)
         slopes = abs(np.diff(sizes, axis=0)) / np.radians(np.diff(self.thetas))[:, None]
         return min(float(slopes.max()) / 1.4, MOST_DETAIL)
+
+    def field(self, toward: Directions, sums: Complexes) -> Complexes:
+        return sums[:1] * self.at(*toward)
 
     def at(self, u: Reals, v: Reals, n: Reals) -> Complexes:
         """The field toward unit vectors, shape (3 or 1, ...).

@@ -9,6 +9,7 @@ import numpy as np
 from .._types import Complexes, Indices, Reals
 from ..physics.directions import Directions, sind
 from ..physics.elements import ELEMENTS
+from ..physics.far_field import FarField
 from ..physics.model import AS_DESIGNED, AXES, Radiator, Steer, delays, received
 from ..reference import Bound, Reference
 from ..spec import Spec
@@ -117,7 +118,8 @@ def waves_of(toward: Directions, steer: Steer) -> Reals:
 
 
 def target_of(spec: Spec) -> Target:
-    radiator = Radiator(ELEMENTS[spec.element](spec.element_exponent), spec.ground)
+    read = spec.element if isinstance(spec.element, FarField) else None
+    radiator = Radiator(read or ELEMENTS[str(spec.element)](spec.element_exponent), spec.ground)
     own = radiator.element.orientations
     axes = np.searchsorted(AXES, list(spec.orientations if len(own) > 1 else own))
     reference = spec.reference

@@ -1,8 +1,11 @@
 """Read an element's far field. Each format is one module, which cuts a text into blocks."""
 
+import hashlib
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,21 +31,40 @@ class FarFieldFile:
     source: str
     content: bytes = field(repr=False)
     blocks: dict[float | None, Block] = field(repr=False)
-    _made: dict[float | None, FarField] = field(default_factory=dict, repr=False)
+    _made: dict[float | None, "Picked"] = field(default_factory=dict, repr=False)
 
-    def at(self, frequency: float | None) -> FarField:
+    @property
+    def name(self) -> str:
+        return Path(self.source).name
+
+    @cached_property
+    def digest(self) -> str:
+        """Of its bytes. A design's id follows the pattern that is picked, which has its own."""
+        return hashlib.sha256(self.content).hexdigest()[:16]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FarFieldFile) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def at(self, frequency: float | None) -> "Picked":
         """The pattern at `frequency`, which may be left out where there is only one."""
         if frequency not in self._made:
             self._made[frequency] = self._make(frequency)
         return self._made[frequency]
 
-    def _make(self, frequency: float | None) -> FarField:
-        stated, name = self._nearest(frequency), Path(self.source).name
-        made = far_field(self.blocks[stated], self.source, name)
+    def _make(self, frequency: float | None) -> "Picked":
+        stated = self._nearest(frequency)
+        made = far_field(self.blocks[stated], self.source, self.name)
         notes = list(made.notes)
         if frequency and stated and abs(stated / frequency - 1) > SAME:
             notes.append(f"its pattern at {_text(stated)} stands for that at {_text(frequency)}.")
-        return replace(made, notes=tuple(f"{shown(name)}: {note}" for note in notes))
+        named = tuple(f"{shown(self.name)}: {note}" for note in notes)
+        return Picked(made.thetas, made.phis, made.values, made.whole, self.name, named, file=self)
 
     def _nearest(self, frequency: float | None) -> float | None:
         if len(self.blocks) == 1:
@@ -59,6 +81,17 @@ class FarFieldFile:
             f"{self.source} has patterns at {listed}{fault}. "
             f"Pick one, as in frequency={_text(nearest)}."
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Picked(FarField):
+    """A pattern that knows its file, so that another frequency can pick again."""
+
+    file: FarFieldFile = field(repr=False, kw_only=True)
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """A worker needs the pattern alone, and the file may be a hundred times as large."""
+        return FarField, tuple(getattr(self, part.name) for part in fields(FarField))
 
 
 def read_far_fields(path: str | os.PathLike[str]) -> FarFieldFile:

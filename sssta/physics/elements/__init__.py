@@ -20,6 +20,10 @@ class Element(Protocol):
         """If not, it matches any polarisation."""
 
     @property
+    def whole(self) -> bool:
+        """Whether all that it radiates is known. If not, an array of it has no directivity."""
+
+    @property
     def detail(self) -> float:
         """The length in wavelengths of an array whose pattern varies as fast as this one."""
 
@@ -31,7 +35,7 @@ class Element(Protocol):
         """
 
 
-# From the setting `element_exponent`.
+# From the setting `element_exponent`. An element from a file is a `FarField`.
 ELEMENTS: dict[str, Callable[[float], Element]] = {
     "dipole": lambda _: Dipole(),
     "isotropic": lambda _: Isotropic(),

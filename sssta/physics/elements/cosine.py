@@ -14,6 +14,7 @@ class Cosine:
     exponent: float
     orientations = "x"
     polarised = False
+    whole = True
 
     @property
     def detail(self) -> float:

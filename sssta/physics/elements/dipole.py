@@ -10,6 +10,7 @@ from ..directions import Directions
 class Dipole:
     orientations = "xyz"
     polarised = True
+    whole = True
     detail = 0.0
 
     def field(self, toward: Directions, sums: Complexes) -> Complexes:

@@ -10,6 +10,7 @@ from ..directions import Directions
 class Isotropic:
     orientations = "x"
     polarised = False
+    whole = True
     detail = 0.0
 
     def field(self, toward: Directions, sums: Complexes) -> Complexes:

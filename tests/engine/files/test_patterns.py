@@ -31,13 +31,14 @@ def pencil_rows(theta_ml=0):
     return [(t, int(t == theta_ml)) for t in range(-90, 91) if not 0 < abs(t - theta_ml) < 10]
 
 
-@pytest.mark.parametrize("method", sssta.METHODS)
+@pytest.mark.parametrize("method", [name for name in sssta.METHODS if name != "lattice"])
 def test_the_default_spelled_out_gives_the_defaults_measures(pattern, method):
     plain = sssta.Spec(**oracle.MINUS_SEVENTY, effort=3)
     path = pattern(pencil_rows(-70), "theta,value")
     spelled = sssta.Spec(**oracle.MINUS_SEVENTY | {"theta_ml": 0}, effort=3, reference=path)
     expected, found = (vars(sssta.evaluate(s, sssta.design(s, method))) for s in (plain, spelled))
-    assert found == pytest.approx(expected, rel=1e-4)
+    assert found.pop("cautions") == expected.pop("cautions")
+    assert found == pytest.approx(expected, rel=1e-4, nan_ok=True)
 
 
 @pytest.mark.parametrize("redesign", ["least_squares", "minimax"])

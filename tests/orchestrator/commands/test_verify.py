@@ -87,7 +87,7 @@ def test_what_could_mislead_is_named(tmp_path):
     (tmp_path / "refitted.nec").write_text("old")
     options = "checks=export", "save=.", "max.peak_sidelobe_db=20"
     notes = run("verify", "array=mm.csv", *options, cwd=tmp_path).err
-    assert "Are the positions in wavelengths?" in notes
+    assert "look like millimetres" in notes
     assert "Did you mean -20?" in notes
     assert "other settings: refitted.nec." in notes
     assert (tmp_path / "refitted.nec").read_text() == "old"
