@@ -9,6 +9,7 @@ from .pattern import Pattern
 from .peaks import Zone, peaks
 
 OFF_PEAK = 10 ** (0.5 / 20)  # a peak this far above the beam is not where it was asked for
+HIGHER = 10 ** (0.02 / 20)  # another lobe that passes the beam's own peak by more than sampling can
 GRATING = 10 ** (-3 / 20)
 SHORTFALL_DB = 6.0  # a taper and a mismatched polarisation together cost less
 
@@ -23,8 +24,9 @@ def mispointed(pattern: Pattern) -> bool:
         if front.levels[0] > OFF_PEAK:
             return True
     rivals = ~in_any(lobes.angles, cut.held)
-    rivals[lobes.beam(cut.beams[0], np.ones(len(rivals)))] = False
-    return bool(lobes.level.max() > OFF_PEAK or np.any(lobes.level[rivals] > HALF_POWER))
+    rivals[own := lobes.beam(cut.beams[0], np.ones(len(rivals)))] = False
+    elsewhere = lobes.level.max() > min(OFF_PEAK, HIGHER * lobes.level[own].max())
+    return bool(elsewhere or np.any(lobes.level[rivals] > HALF_POWER))
 
 
 def grating_lobe(pattern: Pattern) -> bool:

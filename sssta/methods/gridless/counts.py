@@ -10,6 +10,7 @@ from .search import Found, Search
 QUICK = 0.2  # share of a count's work for a look at it
 WORTH_A_DIPOLE = 0.01  # dB
 STALLED = 0.1  # dB: where two larger counts in a row gain less, no more are tried
+MATCHED_DB = -60.0  # of the wanted pattern: another count could only fit the rounding in its file
 CROWDED = 0.7  # of the count that fits: beyond it, fewer dipoles may do better
 
 
@@ -41,7 +42,9 @@ def _best(search: Search) -> int:
 
 def lowest(search: Search, least: int, most: int, room: int) -> Found:
     """The best array of `least` to `most` dipoles, of which `room` fit."""
-    search.run(most)
+    found = search.run(most)
+    if search.squares and found[:2] < (False, MATCHED_DB + 10 * math.log10(search.target.energy)):
+        return found
     # Unless amplitudes are equal or positions tied, a spare dipole can always stand idle.
     if most > CROWDED * room or search.spec.redesign == "uniform" or not search.moving:
         step, best = max(1, most // 8), most

@@ -17,7 +17,7 @@ from ..._types import Indices
 from ...measures.pattern import Pattern
 from ...measures.scorer import Score, residual_of
 from ...physics.model import decibels, ideal
-from ...solvers.softmax import Room
+from ...solvers.softmax import Room, X, Y
 from ...target import Target
 from ...weights import with_unit_gain
 from ...weights.least_squares import fitted, rephased, weight_bound
@@ -38,6 +38,7 @@ WITHIN_REACH = 0.12  # of the best draft's value (0.5 dB): finishing gains no mo
 MIXING = 0.2  # share of the proposals that mix orientations, while the best array has only one
 USEFUL = 0.05  # of the best orientation's reception, for an array of one orientation
 BELOW_FLOOR = 100.0  # added to the value of weights that cannot keep their floor
+FIRST_STRETCH, LAST_STRETCH = 0.02, 2e-4  # of a lattice's pitch
 GOOD_GUESS = 1.5  # dB over the goal, within which a quick look is finished to see if it meets it
 
 
@@ -171,9 +172,30 @@ class Search:
         soft, room = self._soft(count, FINE), self._room(count)
         level = 10 / np.log(10) * draft.value / (2 if self.target.limits else 1)
         rough = math.isfinite(goal) and not self.squares and level > goal + GOOD_GUESS
+        if not (self.moving or rough):
+            draft = self._best_pitch(soft, draft)
         draft = soft.descended(draft, FINISH[:2] if rough else FINISH, room)
         point = limits.kept(self.spec, room, draft.point) if self.moving else draft.point
         return self._scored(None if point is None else replace(draft, point=point))
+
+    def _best_pitch(self, soft: Soft, draft: Draft) -> Draft:
+        """A compass search. The best pitch lies on a cliff, where a grating lobe comes into view."""
+        best, step = soft.descended(draft, FINISH[:2]), FIRST_STRETCH
+        moves = [
+            (axis, sign) for axis in ((X, Y) if self.spec.planar else (Y,)) for sign in (1, -1)
+        ]
+        while step > LAST_STRETCH:
+            for axis, sign in moves:
+                point = best.point.copy()
+                point[axis] *= math.exp(sign * step)
+                if limits.keeps(self.spec, point):
+                    new = soft.descended(replace(best, point=point), FINISH[1:2])
+                    if new.value < best.value - DISTINCT / 10:
+                        best = new
+                        break
+            else:
+                step /= 2
+        return best
 
     def _on_lattice(self, count: int, rng: Generator) -> Draft:
         draft = Draft.of(

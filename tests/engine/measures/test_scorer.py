@@ -43,7 +43,7 @@ def test_a_grating_lobe_is_a_sidelobe():
 def test_one_dipole_has_no_spacing_and_no_sidelobe():
     measures = sssta.evaluate(sssta.Spec(gamma=0), uniform(1, 1))
     assert np.isnan([measures.mean_spacing, measures.peak_sidelobe_db]).all()
-    assert (measures.beamwidth, measures.meets_spacing) == (180, True)
+    assert (measures.beamwidth, measures.meets_spacing) == (360, True)  # alike all round the cut
     assert measures.error == pytest.approx(np.sqrt(162))
 
 

@@ -24,14 +24,14 @@ def assert_valid(spec, array):
 @pytest.mark.parametrize("method", sssta.METHODS)
 def test_every_method_keeps_the_contract(method):
     array = sssta.design(SMALL, method)
-    S, p = oracle.pencil(array.positions, array.orientations, **vars(SMALL))
+    S, p = oracle.pencil(array.positions, array.orientations, theta_ml=-5, guard=20, step=3)
     assert S[0] @ array.weights == pytest.approx(1)
     assert sssta.evaluate(SMALL, array).error == pytest.approx(
         np.linalg.norm(p - S @ array.weights)
     )
     assert np.all(np.diff(array.positions) >= 0)
     assert array.iterations >= 1
-    if method in (*IMDSM, "airms", "gridless"):
+    if method in (*IMDSM, "airms", "gridless", "lattice"):
         assert_valid(SMALL, array)
 
 
@@ -41,6 +41,8 @@ def test_a_method_reads_no_setting_that_the_table_leaves_out(method):
     others = {"alpha": 0.6, "M": 50, "max_dipoles": 2, "solver": "cvxpy", "imdsm_rule": "paper"}
     others |= {"seed": 5, "effort": 2, "epsilon": 0.05, "max_solves": 1, "beta1": 9, "beta2": 3}
     others |= {"noise_variance": 0.1, "noise_update": "estimated", "ula_ridge": 1}
+    others |= {"max_mask_level_db": -10, "min_dipoles": 2, "frequency": 1e9, "guard_x": 5}
+    others |= {"element_exponent": 3, "reference_phase": "free", "outline": "ellipse"}
     unread = set(DEFAULTS) - settings_read(method, {})
     changed = replace(SMALL, **{key: others[key] for key in unread})
     assert np.array_equal(

@@ -11,6 +11,8 @@ from tests import oracle
 DESIGNS = [
     *(("gridless", {"theta_ml": angle, "alpha": 0.7}) for angle in (-52, 24)),
     ("gridless", {"max_dipoles": 9, "min_spacing": 0.2, "max_aperture": 2, "effort": 2}),
+    ("gridless", {"theta_ml": 30, "max_dipoles": 8, "redesign": "minimax", "effort": 2}),
+    ("gridless", {"max_width": 2, "max_aperture": 3, "guard": 30, "max_dipoles": 8, "effort": 1}),
     ("cs_imdsm", {}),
     ("airms", oracle.SIXTY),
 ]
@@ -39,8 +41,9 @@ def test_fresh_kernels_and_cached_ones_agree_to_the_last_digit(tmp_path):
     assert compiled() == files, "the second run compiled again"
     assert {result["status"] for result in fresh} == {"ok"}
     sources = (oracle.ROOT / "sssta").rglob("*.py")
-    kernels = {path.stem for path in sources if "@compiled\n" in path.read_text(encoding="utf-8")}
-    assert {path.name.split(".")[0] for path in files} == kernels, "DESIGNS misses a kernel"
+    kernels = [path for path in sources if "@compiled\n" in path.read_text(encoding="utf-8")]
+    cached = {(path.parent.name.rpartition("_")[0], path.name.split(".")[0]) for path in files}
+    assert cached == {(path.parent.name, path.stem) for path in kernels}, "DESIGNS misses a kernel"
 
 
 def test_a_changed_helper_in_another_file_is_compiled_again(tmp_path):
