@@ -2,9 +2,9 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import sys
+import threading
 import time
 import uuid
 from contextlib import suppress
@@ -12,8 +12,10 @@ from contextlib import suppress
 import psutil
 
 from experiments.tracking.database import OFFLINE, sqlite_uri
+from scripts.benchmarks.servers import free_port as free_port
 from tests import oracle
 
+PATIENCE = 300  # seconds
 os.environ.update(OFFLINE)
 for variable in "RAY_ADDRESS", "MLFLOW_TRACKING_URI":
     os.environ.pop(variable, None)
@@ -22,10 +24,10 @@ for variable in "RAY_ADDRESS", "MLFLOW_TRACKING_URI":
 class Command(subprocess.Popen):
     """A running command. Its environment carries a mark by which its descendants are known."""
 
-    def __init__(self, name, *arguments, cwd, env=None, **options):
+    def __init__(self, name, *arguments, cwd, env=None, host=(), **options):
         self.mark = uuid.uuid4().hex
         super().__init__(
-            [sys.executable, "-m", f"experiments.{name}", *map(str, arguments)],
+            [*host, sys.executable, "-m", f"experiments.{name}", *map(str, arguments)],
             cwd=cwd,
             env=os.environ | {"TEST_MARK": self.mark} | (env or {}),
             stdout=subprocess.PIPE,
@@ -36,12 +38,23 @@ class Command(subprocess.Popen):
 
     def finished(self, status=0):
         try:
-            self.out, self.err = self.communicate(timeout=300)
+            self.out, self.err = self.communicate(timeout=PATIENCE)
         finally:
             self.kill()
         assert status in (None, self.returncode), self.out + self.err
         assert "Traceback" not in self.err, self.err
         return self
+
+    def told(self, words):
+        """Wait for a line with these words among its notes."""
+        lines, limit = [], threading.Timer(PATIENCE, self.kill)
+        limit.start()
+        try:
+            while words not in (line := self.stderr.readline()):
+                assert line, "".join(lines)
+                lines.append(line)
+        finally:
+            limit.cancel()
 
     def descendants(self):
         found = []
@@ -87,11 +100,6 @@ def assert_ended(processes, seconds=10):
     assert [(p.pid, p.cmdline()[:4]) for p in alive(processes)] == []
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
-
-
 def engine_copy(folder, code):
     """The product in `folder`, where `python -m` finds it first, with `code` added to ula.py."""
     for name in "sssta", "experiments", "conf":
@@ -103,6 +111,10 @@ def engine_copy(folder, code):
             + "".join(f"    {line}\n" for line in code)
             + "    return _ula(spec, target)\n"
         )
+
+
+def statuses(study):
+    return [row["status"] for row in oracle.read_csv(study / "results.csv")]
 
 
 def outcomes(study):

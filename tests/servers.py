@@ -3,21 +3,16 @@
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import quote
-from urllib.request import ProxyHandler, build_opener
 
-import psutil
 import pytest
 
-from experiments.tracking import schema
-from experiments.tracking.database import OFFLINE, SERVER
 from tests.commands import free_port, wait_for
 
 
@@ -25,38 +20,6 @@ def needs(present, what):
     """Skip the test without it, except in CI."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
-
-
-def end(process):
-    """Kill a process that a test started, and its descendants."""
-    with suppress(psutil.Error):
-        for each in process, *psutil.Process(process.pid).children(recursive=True):
-            with suppress(psutil.Error):
-                each.kill()
-    process.wait()
-
-
-@contextmanager
-def mlflow_server(folder, *options, workers=1):
-    port = free_port()
-    schema.prepare(folder, lambda **_: None)  # quicker than the server would
-    options += "--host=127.0.0.1", f"--port={port}", f"--workers={workers}"
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri=sqlite:///mlflow.db"]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    env = os.environ | OFFLINE | SERVER
-    process = subprocess.Popen([*command, *options], cwd=folder, env=env, **quiet)
-
-    def answers():
-        assert process.poll() is None, "the MLflow server stopped"
-        with suppress(OSError):
-            return build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}/health")
-        return None
-
-    try:
-        wait_for(answers).close()
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        end(process)
 
 
 @contextmanager

@@ -3,15 +3,15 @@
 import queue
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
 import ray
 from ray import cloudpickle
-from ray.exceptions import LocalRayletDiedError, OutOfMemoryError, RayError
+from ray.exceptions import LocalRayletDiedError, NodeDiedError, OutOfMemoryError, RayError
 
 from ..system.faults import Fault, both_ends
 from . import worker
@@ -26,14 +26,17 @@ TICK = 0.05  # seconds for which results gather
 CENSUS = 2.0  # seconds between counts of the nodes
 WATCHED = 5.0  # seconds; a longer design tells where it runs, and is spared if another node dies
 REST = 3.0  # seconds before another try with all of a node's memory, which others may have held
+# Counts of the nodes after which one that has never answered is probed, left out, and given up.
+PROBED, LEFT_OUT, GIVEN_UP = 10, 20, 90
 
 
 @dataclass
 class _Flight:
-    jobs: list[Job]  # none in a probe, which only loads the engine on its node
+    jobs: list[Job]  # none in a probe
     memory: int = 0
     node: str | None = None
     begun: float | None = None
+    loads: set[str] = field(default_factory=set)  # the methods that a probe loads on its node
 
 
 class Dispatcher:
@@ -56,6 +59,7 @@ class Dispatcher:
         while True:
             if due := time.monotonic() - counted > CENSUS:
                 self._recall(self.nodes.census())
+                self._chase()
                 counted = time.monotonic()
             with suppress(queue.Empty):
                 jobs = inbox.get(block=not (self.flying or self.probes or due), timeout=TICK)
@@ -68,17 +72,17 @@ class Dispatcher:
                     self.say(("done", self.done))
                     self.done = []
 
-    def _remote(self, watched: bool, cpus: int, memory: int, selector: str) -> Any:
-        key = watched, cpus, memory, selector
+    def _remote(self, function: str, cpus: int, memory: int, selector: str) -> Any:
+        key = function, cpus, memory, selector
         if key not in self.remotes:
             options: dict[str, Any] = {"num_cpus": cpus, "memory": memory or None, "max_retries": 0}
             options |= {"label_selector": {LABEL: selector} if selector else None}
-            self.remotes[key] = ray.remote(**options)(self.functions[watched])
+            self.remotes[key] = ray.remote(**options)(self.functions[function])
         return self.remotes[key]
 
     def _submit(self) -> None:
         self.backlog.wake()
-        if not self.backlog:
+        if not self.backlog or self.nodes.all_barred():
             return
         cpus = int(sum(node["CPU"] for node in self.nodes.resources()))
         window = max(PER_CPU * cpus, FEWEST_TASKS)
@@ -88,13 +92,27 @@ class Dispatcher:
             memory = max(map(self.backlog.memory, jobs))
             memory = memory and min(memory, self._most_memory())
             watched = bool(self.timeout) or self.backlog.expected(jobs[0]) > WATCHED
-            task = self._remote(watched, 1, memory, selector).remote(
+            task = self._remote("watched" if watched else "batch", 1, memory, selector).remote(
                 [job.settings for job in jobs], 2 * BATCH_SECONDS
             )
             self.flying[task] = _Flight(jobs, memory)
 
-    def _probe(self, node: str) -> None:
-        self.probes[self._remote(False, 0, 0, node).remote([], 0)] = _Flight([], node=node)
+    def _probe(self, node: str, jobs: Sequence[Job] = ()) -> None:
+        task = self._remote("probe", 0, 0, node).remote([job.settings for job in jobs])
+        self.probes[task] = _Flight([], node=node, loads={job.method for job in jobs})
+
+    def _chase(self) -> None:
+        """Where workers die as they start, Ray holds the node's tasks for ever, without a word."""
+        for node, counts in self.nodes.silences().items():
+            if counts == PROBED:
+                self._probe(node)
+            elif counts == LEFT_OUT:
+                self.nodes.suspect(node)
+                for task in [task for task, flight in self.flying.items() if not flight.begun]:
+                    ray.cancel(task)
+                    self.backlog.again += self.flying.pop(task).jobs
+            elif counts == GIVEN_UP:
+                self.nodes.shun(node, "cannot be set up (its workers do not start)")
 
     def _collect(self) -> None:
         if tasks := [*self.flying, *self.probes]:
@@ -114,6 +132,7 @@ class Dispatcher:
         except (RayError, StopIteration) as error:
             self._mishap(flight, error)
             return
+        self.nodes.heard.add(node)
         if outcomes and outcomes[0][0] == "begun":
             flight.node, flight.begun = node, time.monotonic()
             self.flying[task] = flight
@@ -123,7 +142,8 @@ class Dispatcher:
         if outcomes and outcomes[-1][0] == "unfit":
             self.nodes.shun(node, outcomes.pop()[1])
         else:
-            self.nodes.proven.add(node)
+            loaded = flight.loads | {job.method for job in flight.jobs[: len(outcomes)]}
+            self.nodes.proven |= {(node, method) for method in loaded}
         for job, (kind, content, seconds) in zip(flight.jobs, outcomes, strict=False):
             if kind == "memory":
                 self._short_of_memory(job, flight.memory)
@@ -164,13 +184,15 @@ class Dispatcher:
 
     def _mishap(self, flight: _Flight, error: Exception) -> None:
         if not flight.jobs:
-            self._probe_failed(str(flight.node), error)
+            self._probe_failed(str(flight.node), flight.loads, error)
         elif isinstance(error, OutOfMemoryError) and len(flight.jobs) == 1:
             self._short_of_memory(flight.jobs[0], flight.memory)
-        elif not flight.begun and (unproven := self.nodes.unproven()):
+        elif not flight.begun and (
+            unproven := self.nodes.unproven({j.method for j in flight.jobs})
+        ):
             # Ray does not say where a task failed to start, so each new node is tried alone.
             for node in unproven - self.nodes.suspects:
-                self._probe(node)
+                self._probe(node, flight.jobs)
             self.nodes.suspects |= unproven
             self.backlog.again += flight.jobs
         elif len(flight.jobs) > 1:
@@ -180,10 +202,12 @@ class Dispatcher:
         else:
             self._blame(flight.jobs[0], f"its worker crashed {{}} times ({type(error).__name__})")
 
-    def _probe_failed(self, node: str, error: Exception) -> None:
+    def _probe_failed(self, node: str, loads: set[str], error: Exception) -> None:
         self._answered(node)
-        if isinstance(error, OutOfMemoryError) or node in self.nodes.proven:
-            self.nodes.proven.add(node)
+        passing = isinstance(error, OutOfMemoryError | NodeDiedError)
+        if passing or (node in self.nodes.heard and not loads):
+            self.nodes.heard.add(node)
+            self.nodes.proven |= {(node, method) for method in loads}
         else:
             self.nodes.shun(node, f"cannot be set up ({both_ends(error)})")
 

@@ -1,5 +1,6 @@
 """Which nodes of the cluster can take designs."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -15,8 +16,10 @@ class Nodes:
         self.notify = notify
         self.alive: dict[str, dict[str, Any]] = {}  # those that have CPUs, as Ray describes them
         self.lost: set[str] = set()  # the last to die
-        self.proven: set[str] = set()  # have loaded the engine
-        self.suspects: set[str] = set()  # get nothing until they have
+        self.heard: set[str] = set()  # have started a worker
+        self.silent: Counter[str] = Counter()  # the others, and for how many counts
+        self.proven: set[tuple[str, str]] = set()  # a node, and a method that it has loaded
+        self.suspects: set[str] = set()  # get nothing until they answer a probe
         self.unfit: dict[str, str] = {}  # and why
         self.waiting = False
 
@@ -48,8 +51,24 @@ class Nodes:
         if self.alive and self.alive.keys() <= self.unfit.keys():
             raise Fault("no node of the cluster can run the engine.")
 
-    def unproven(self) -> set[str]:
-        return self.alive.keys() - self.proven - self.unfit.keys()
+    def unproven(self, methods: set[str]) -> set[str]:
+        fit = self.alive.keys() - self.unfit.keys()
+        return {node for node in fit if any((node, m) not in self.proven for m in methods)}
+
+    def silences(self) -> dict[str, int]:
+        """Count once more the nodes from which no worker has ever answered."""
+        self.silent.update(nodes := self.alive.keys() - self.heard - self.unfit.keys())
+        return {node: self.silent[node] for node in nodes}
+
+    def suspect(self, node: str) -> None:
+        self.suspects.add(node)
+        self.notify(
+            f"No worker has started on {_name(self.alive[node])}. It is left out till then."
+        )
+
+    def all_barred(self) -> bool:
+        """A task that is sent now would fit nowhere, even once the probes are answered."""
+        return bool(self.alive) and self.alive.keys() <= self.suspects | self.unfit.keys()
 
     def resources(self) -> list[dict[str, float]]:
         return [node["Resources"] for id, node in self.alive.items() if id not in self.unfit]

@@ -12,7 +12,7 @@ from typing import Any
 import sssta
 from sssta import InputError
 from sssta.methods import TABLE
-from sssta.provenance import engine_digest, versions
+from sssta.provenance import engine_digest, scorer_digest, versions
 
 from ..settings.grid import Design
 from ..study.store import Result
@@ -41,7 +41,7 @@ class Runner:
         self.settings, self.notify = run, notify
         self.folder = Path(sssta.__file__).parent
         self.files = files_of(self.folder)
-        engine_digest()  # of those same files, whatever is edited later
+        engine_digest(), scorer_digest()  # of those same files, whatever is edited later
         # Seconds that the driver may still spend on designs. Only Ray can stop one.
         self.allowance = 0.0 if run["timeout"] or run["ray.address"] else RAY_START
         self.child: Child | None = None

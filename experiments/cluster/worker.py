@@ -48,10 +48,13 @@ def attempt(
     for packed in designs:
         imported, start, ours = len(sys.modules), time.monotonic(), True
         content: Any
+        preparing = False
         try:
             settings = {k: pickle.loads(v) if type(v) is bytes else v for k, v in packed.items()}
             ours = (method := settings.pop("method")) in TABLE
+            preparing = ours
             job.prepare(method, settings)
+            preparing = False
             if begin:
                 yield "begun", None, 0.0
             start = time.monotonic()
@@ -59,10 +62,9 @@ def attempt(
                 kind, content = "result", pickle.dumps(job.run(method, settings))
         except MemoryError as error:
             kind, content = "memory", described(error)
-        except ImportError as error:
-            kind, content = ("unfit", unfit(error)) if ours else ("failed", described(error))
         except (Exception, SystemExit) as error:
-            kind, content = "failed", described(error)
+            node = preparing or (ours and isinstance(error, ImportError))  # is to blame
+            kind, content = ("unfit", unfit(error)) if node else ("failed", described(error))
         spent = time.monotonic() - start
         # Parts of the engine load late, and by then the user may have edited them.
         read_more = len(sys.modules) != imported or kind != "result"
@@ -83,8 +85,8 @@ def unfit(error: BaseException) -> str:
     return f"cannot be set up ({described(error)})"
 
 
-def tasks(files: Files, folder: str, cwd: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """Ray's two functions, for the engine that the driver has in `folder`.
+def tasks(files: Files, folder: str, cwd: str) -> dict[str, Callable[..., Any]]:
+    """Ray's functions, for the engine that the driver has in `folder`.
 
     Their messages are the node and its outcomes. A batch costs the driver half as much as a
     design that first tells where and when it began.
@@ -108,7 +110,12 @@ def tasks(files: Files, folder: str, cwd: str) -> tuple[Callable[..., Any], Call
         for outcome in outcomes(designs, seconds, True):
             yield _context().get_node_id(), [outcome]
 
-    return batch, watched
+    def probe(designs: list[Packed]) -> tuple[str, list[Outcome]]:
+        """Load the engine and what these designs need, and compute none."""
+        firsts = (next(outcomes(one, 0, True), None) for one in [[], *([d] for d in designs)])
+        return _context().get_node_id(), [f for f in firsts if f and f[0] == "unfit"][:1]
+
+    return {"batch": batch, "watched": watched, "probe": probe}
 
 
 def _context() -> Any:

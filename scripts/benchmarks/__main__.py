@@ -21,6 +21,7 @@ ROWS = {
     "M": "growth.with_grid",
     "aperture": "growth.with_aperture",
     "designs": "sweeps.many_designs",
+    "kills": "kills.at_seeded_moments",
     "gridless": "gridless.beside_rivals",
     "tuning": "tuning.beside_sobol",
     "files": "files.far_fields",

@@ -49,10 +49,15 @@ class Finished:
     cpu: dict[str, float]  # seconds of the "driver", which is the process, and of MLflow's "writer"
 
 
+def environment() -> dict[str, str]:
+    """Without the user's own cluster or MLflow server."""
+    elsewhere = "RAY_ADDRESS", "MLFLOW_TRACKING_URI"
+    return {key: value for key, value in os.environ.items() if key not in elsewhere} | OFFLINE
+
+
 def command(module: str, *arguments: str, cwd: Path) -> Finished:
     """`python -m module`, from cold start to exit, with Ray and MLflow on this machine."""
-    elsewhere = "RAY_ADDRESS", "MLFLOW_TRACKING_URI"
-    env = {key: value for key, value in os.environ.items() if key not in elsewhere} | OFFLINE
+    env = environment()
     log, start, memory = cwd / "log.txt", time.time(), 0
     cpu: dict[str, float] = {}
     writers: list[psutil.Process] = []

@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
+from scripts.benchmarks.servers import mlflow_server
 from tests.commands import Command
-from tests.servers import mlflow_server
 
 
 @pytest.fixture(scope="session")

@@ -1,55 +1,32 @@
 """A real two-node Ray cluster and a real MLflow server, both on loopback."""
 
 import os
-import secrets
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
+from contextlib import closing
 
 import pytest
 
 import sssta
-from experiments.cluster.session import private_home
+from experiments.cluster import session
+from scripts.benchmarks.servers import Cluster
 from tests import oracle
-from tests.commands import Command, assert_mirrored, client, engine_copy, free_port, run, wait_for
-
-# It runs in a process of its own, whose HOME is private, and takes orders on standard input.
-CLUSTER = """
-import sys
-from ray.cluster_utils import Cluster
-cluster = Cluster()
-small = dict(num_cpus=1, num_gpus=0, resources={"TPU": 0}, object_store_memory=10**8)
-def add(name, **more):
-    return cluster.add_node(env_vars={"NODE": name}, include_dashboard=False, **small, **more)
-add("head")
-second = add("second")
-print(cluster.address, flush=True)
-for _ in sys.stdin:
-    cluster.remove_node(second, allow_graceful=False)
-    print("killed", flush=True)
-cluster.shutdown()
-"""
+from tests.commands import Command, assert_mirrored, client, engine_copy, run, statuses, wait_for
 
 
 @pytest.fixture(scope="module")
-def cluster():
-    with (
-        tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home,
-        pytest.MonkeyPatch.context() as patch,
-    ):
-        patch.setenv("RAY_AUTH_TOKEN", secrets.token_hex(32))
-        env = os.environ | private_home(Path(home)) | {"RAY_TMPDIR": home}
-        env |= {"RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{free_port()}"}
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        with subprocess.Popen([sys.executable, "-c", CLUSTER], env=env, cwd=home, **pipes) as nodes:
-            nodes.address = nodes.stdout.readline().strip()
-            assert nodes.address.startswith("127.0.0.1:")
-            yield nodes
+def nodes():
+    with closing(Cluster()) as cluster:
+        cluster.add("head", 1)
+        cluster.add("second", 1)
+        yield cluster
 
 
-def statuses(study):
-    return [row["status"] for row in oracle.read_csv(study / "results.csv")]
+@pytest.fixture
+def cluster(nodes, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", nodes.env["RAY_AUTH_TOKEN"])
+    nodes.address = nodes.env["RAY_ADDRESS"]
+    return nodes
 
 
 def test_faults_mark_one_design_each_and_are_tried_again(server, cluster, tmp_path):
@@ -93,19 +70,61 @@ def test_a_node_that_lacks_a_dependency_is_named_once_and_left_out(cluster, tmp_
     assert statuses(tmp_path / "runs" / "default") == ["ok"] * 30
 
 
+def test_a_copy_of_the_engine_in_the_working_folder_is_not_run(cluster, tmp_path):
+    engine_copy(tmp_path, ["raise KeyError('the copy ran')"])
+    installed = [sys.executable, oracle.ROOT / "sssta_cli.py", "sweep", "method=ula"]
+    line = [*installed, "theta_ml=range(4)", f"ray.address={cluster.address}"]
+    subprocess.run(line, cwd=tmp_path, check=True, timeout=300)
+    assert statuses(tmp_path / "runs" / "default") == ["ok"] * 4
+
+
+def test_a_crash_in_a_batch_is_blamed_on_its_own_design(cluster, tmp_path):
+    engine_copy(tmp_path, ["if spec.theta_ml == 0: os._exit(1)"])
+    address = f"ray.address={cluster.address}"
+    run("sweep", "method=ula", "theta_ml=range(-60,60)", address, cwd=tmp_path, status=1)
+    assert statuses(tmp_path / "runs" / "default") == ["ok"] * 60 + ["failed"] + ["ok"] * 59
+
+
+def test_short_of_memory_fewer_run_at_a_time(tmp_path):
+    """There is room for one design. The first keeps it until a rival has come."""
+    room, met = str(tmp_path / "room"), str(tmp_path / "met")
+    code = [f"try: os.mkdir({room!r})"]
+    code += [f"except FileExistsError: open({met!r}, 'w').close(); raise MemoryError"]
+    code += [f"while not os.path.exists({met!r}): time.sleep(0.1)"]
+    engine_copy(tmp_path, [*code, f"time.sleep(0.3); os.rmdir({room!r})"])
+    local = "ray.address=local", "ray.num_cpus=2"
+    sweep = run("sweep", "method=ula", "theta_ml=range(10)", *local, cwd=tmp_path)
+    assert sweep.err.count("Memory ran short. Fewer ula designs") == 1
+    assert statuses(tmp_path / "runs" / "default") == ["ok"] * 10
+
+
+def test_quick_work_runs_in_the_driver_unless_it_has_a_timeout(tmp_path):
+    (tmp_path / "ray.py").write_text("raise ImportError('Ray was wanted')")
+    sweep, env = ("sweep", "method=ula"), {"PYTHONPATH": str(tmp_path)}
+    assert "Ray was wanted" in run(*sweep, "timeout=60", cwd=tmp_path, env=env, status=1).err
+    assert "1 ok" in run(*sweep, cwd=tmp_path, env=env).out
+
+
+def test_a_long_temporary_folder_gives_way_except_on_windows(tmp_path, monkeypatch):
+    monkeypatch.delenv("RAY_TMPDIR", raising=False)
+    monkeypatch.setattr("tempfile.tempdir", long := os.fspath(tmp_path / ("t" * 40)))
+    assert (session.temp_root("posix"), session.temp_root("nt")) == ("/tmp", long)
+
+
 def test_both_nodes_work_and_killing_one_loses_nothing(server, cluster, tmp_path):
     """Last in this file, since it ends the second node."""
     trace = f"open({str(tmp_path)!r} + '/worked_' + os.environ['NODE'], 'w').close()"
     wait = f"while not os.path.exists({str(tmp_path / 'go')!r}): time.sleep(0.1)"
     engine_copy(tmp_path, [trace, f"if spec.theta_ml > 9:\n        {wait}"])
     env = {"RAY_ADDRESS": cluster.address, "MLFLOW_TRACKING_URI": server}
-    sweep = Command("sweep", "method=ula", "theta_ml=range(20)", cwd=tmp_path, env=env)
+    sweep = Command(
+        "sweep", "method=ula", "theta_ml=range(20)", "name=killed", cwd=tmp_path, env=env
+    )
     wait_for(lambda: len(list(tmp_path.glob("worked_*"))) == 2)
-    print("kill", file=cluster.stdin, flush=True)
-    assert cluster.stdout.readline() == "killed\n"
+    cluster.kill("second")
     (tmp_path / "go").touch()
     assert f"{server}/#/experiments/" in sweep.finished().out
-    study = tmp_path / "runs" / "default"
+    study = tmp_path / "runs" / "killed"
     assert statuses(study) == ["ok"] * 20
     for row in oracle.read_csv(study / "results.csv"):
         local = sssta.design(sssta.Spec(theta_ml=float(row["theta_ml"])), "ula")

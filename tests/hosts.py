@@ -1,0 +1,90 @@
+"""Two hosts on this machine, joined by one cable, with no route outside.
+
+Each has its own network, name, processes and temporary folder. Ending a host's first process ends
+all that runs there. The second host has sssta's dependencies, but no copy of its code.
+"""
+
+import os
+import secrets
+import shutil
+import subprocess
+import tempfile
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import psutil
+
+from experiments.cluster.session import private_home
+from tests import oracle
+from tests.servers import needs
+
+ADDRESSES = {"head": "192.0.2.1", "second": "192.0.2.2"}  # kept for examples: no one has them
+UNSHARE = [
+    "unshare",
+    "--net",
+    "--uts",
+    "--mount",
+    "--pid",
+    "--fork",
+    "--kill-child",
+    "--mount-proc",
+]
+
+
+class Host:
+    def __init__(self, name, stack, env):
+        self.name, self.address, self.env = name, ADDRESSES[name], env | {"NODE": name}
+        # A shell as its first process, since that one must reap the orphans.
+        line = [*UNSHARE, "bash", "-c", "echo; cat; exit"]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        keeper = stack.enter_context(subprocess.Popen(line, **pipes))
+        assert keeper.stdout.readline()
+        self.pid = psutil.Process(keeper.pid).children()[0].pid
+
+    def entry(self, cwd="/"):
+        """What goes before a command that is to run there."""
+        return ["nsenter", f"--target={self.pid}", "-n", "-u", "-m", "-p", f"--wdns={cwd}"]
+
+    def call(self, *line, cwd="/"):
+        env = os.environ | self.env
+        line = [*self.entry(cwd), *map(str, line)]
+        return subprocess.check_output(line, env=env, text=True, timeout=180)
+
+    def hide(self, folder):
+        self.call("mount", "-t", "tmpfs", "none", folder)
+
+    def cut_off(self):
+        """It goes silent: nothing resets its connections."""
+        self.call("ip", "address", "flush", "dev", "cable")
+
+
+@contextmanager
+def two_hosts():
+    needs(os.geteuid() == 0 and shutil.which("ip"), "root and iproute2")
+    needs(subprocess.run([*UNSHARE, "true"]).returncode == 0, "network namespaces")
+    with ExitStack() as stack:
+        home = Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp")))
+        (home / "t").mkdir()
+        names = {"localhost": "127.0.0.1"} | ADDRESSES
+        (home / "hosts").write_text("".join(f"{ip} {name}\n" for name, ip in names.items()))
+        (home / "resolv.conf").write_text("nameserver 127.0.0.1\n")
+        env = private_home(home) | {"RAY_TMPDIR": str(home / "t"), "TMPDIR": str(home / "t")}
+        env |= {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+        env |= {"RAY_AUTH_MODE": "token", "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9"}
+        head, second = hosts = [Host(name, stack, env) for name in ADDRESSES]
+        ends = ["cable", "netns", head.pid, "type", "veth", "peer", "cable", "netns", second.pid]
+        subprocess.run(["ip", "link", "add", *map(str, ends)], check=True)
+        for host in hosts:
+            host.call("hostname", host.name)
+            host.hide(home / "t")
+            for file in "hosts", "resolv.conf":
+                host.call("mount", "--bind", home / file, f"/etc/{file}")
+            host.call("ip", "address", "add", f"{host.address}/30", "dev", "cable")
+            for device in "lo", "cable":
+                host.call("ip", "link", "set", device, "up")
+            assert [line.split()[0] for line in host.call("ip", "route").splitlines()] == [
+                "192.0.2.0/30"
+            ]
+        for package in "sssta", "experiments":
+            second.hide(oracle.ROOT / package)
+        yield hosts
