@@ -21,6 +21,7 @@ DENSITY = 6  # samples in a unit of u or v, for each wavelength; a peak is then 
 LEAST_SIZE = 4.0  # wavelengths; short superdirective arrays have narrow lobes too
 TURNS = 24  # samples round a line, and as many more for each wavelength of detail across it
 AIM_SPACING = 7.5  # degrees between the states of a scan, for an element with no detail
+END_STEP = 2.0  # degrees between the cones near a line's ends, where a step in v is a wide angle
 MARGIN = 10 ** (-3 / 20)  # samples this far under the highest are not climbed
 ROUNDS = 4  # each halves the step, which leaves a peak missed by about 0.001 dB
 CLIMBED = 48  # peaks, unless more are asked for; half as many again on a panel
@@ -165,6 +166,8 @@ class _Climb:
             edges = self.coverage.contours(aim, self.cell.min())[: 1 + self.zone.masked]
             parts += [self._on_panel(*edge, state) for edge in edges]
             return tuple(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))  # type: ignore[return-value]
+        ends = np.cos(np.radians(np.arange(END_STEP, np.degrees(np.arccos(v[-2])), END_STEP)))
+        v = np.r_[-1, -ends, v[1:-1], ends[::-1], 1]
         kept: Reals = v
         valid = np.ones(len(v), dtype=bool)
         if self.zone.masked:

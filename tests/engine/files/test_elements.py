@@ -60,9 +60,9 @@ def test_an_element_is_the_right_way_round_in_angle_and_in_sense(wires, tmp_path
     assert next(row for row in rows if row[:2] == ["0.00", "90.00"])[7] == "RIGHT"
     assert directivity(wires, **RIGHT_HAND) > directivity(wires, gamma=45, eta=-90) + 8
     theirs = by_nec(ONE, tmp_path)
-    plus, minus = (theirs.copolar_dbi(50, phi, **RIGHT_HAND) for phi in (90, 270))
+    plus, minus = (theirs.copolar_dbi(70, phi, **RIGHT_HAND) for phi in (90, 270))
     assert abs(plus - minus) > 1
-    ours = [directivity(wires, theta_ml=theta, **RIGHT_HAND) for theta in (50, -50)]
+    ours = [directivity(wires, theta_ml=theta, **RIGHT_HAND) for theta in (70, -70)]
     assert ours == pytest.approx([plus, minus], abs=0.1)
 
 
@@ -151,7 +151,7 @@ def test_part_of_the_sphere_gives_levels_and_no_directivity(write):
     [
         (RIGHT_HAND, ""),
         ({"gamma": 0}, "matches gamma=45 eta=90. The polarisation that is set loses 3.0 dB"),
-        ({"theta_ml": -90, **RIGHT_HAND}, "is 13 dB under its peak"),
+        ({"theta_ml": -90, **RIGHT_HAND}, "is 14 dB under its peak"),
         ({"bandwidth": 5, **RIGHT_HAND}, "keeps the pattern of the centre"),
     ],
 )
