@@ -55,6 +55,12 @@ def load_results(study: str | os.PathLike[str]) -> "pd.DataFrame":
         raise InputError(f"{path} is not as a sweep wrote it: {shown(error)}") from None
     if not {"id", "method", "status", "message"} <= set(columns):
         raise InputError(f"{path} is not a study's results.csv, as a sweep wrote it.")
+    if "directivity_dbi" not in columns:
+        warnings.warn(
+            f"{path} has the measures of version 0.1, some of which have been corrected since. "
+            "`sssta report` scores the study again, and computes no design.",
+            stacklevel=2,
+        )
     # The file marks text that a spreadsheet would run as a formula.
     frame["message"] = frame["message"].str.replace(r"^'(?=\s*[-=+@])", "", regex=True)
     return frame

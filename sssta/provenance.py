@@ -12,8 +12,9 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-_SHARED = ("array.py", "physics", "target")
-_DESIGNS = (*_SHARED, "methods", "runtime", "solvers", "weights", "measures/peaks.py")
+_SHARED = ("array.py", "reference.py", "physics", "target")
+_SOUGHT = (f"measures/{name}.py" for name in ("lobes", "pattern", "peaks", "scorer"))  # by searches
+_DESIGNS = (*_SHARED, *_SOUGHT, "methods", "runtime", "solvers", "weights")
 _SCORES = (*_SHARED, "measures")
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
 

@@ -26,11 +26,10 @@ def rescore(store: Store) -> None:
         return
     _note(f"the scorer has changed, so the stored arrays ({len(numbers):,}) are scored again.")
     try:
-        _rescore(store, numbers)
-        write_tables(store)
+        _rescore(store, numbers, tables=True)
     except Fault:
         store.detach()
-        _rescore(store, store.scored_otherwise(scorer_digest()))
+        _rescore(store, store.scored_otherwise(scorer_digest()), tables=False)
         _note(f"{store.folder} cannot be written, so its files keep their earlier measures.")
 
 
@@ -38,11 +37,16 @@ def _note(text: str) -> None:
     print(wrapped(f"note: {text}", 2), file=sys.stderr)
 
 
-def _rescore(store: Store, numbers: set[int]) -> None:
+def _rescore(store: Store, numbers: set[int], *, tables: bool) -> None:
+    """The last batch is marked as scored only after the tables, which a kill would leave behind."""
     records = (record for record in store.records() if record.number in numbers)
     while batch := {record.number: record for record in islice(records, BATCH)}:
-        store.replace_figures({number: _figures(store, each) for number, each in batch.items()})
+        figures = {number: _figures(store, record) for number, record in batch.items()}
         numbers -= batch.keys()
+        if tables and not numbers:
+            store.replace_figures({n: each | {"scorer": ""} for n, each in figures.items()})
+            write_tables(store)
+        store.replace_figures(figures)
 
 
 def _figures(store: Store, record: Record) -> dict[str, Any]:

@@ -61,6 +61,7 @@ def test_a_missing_token_is_explained(cluster, tmp_path, monkeypatch):
     assert "RAY_AUTH_TOKEN" in run("sweep", cwd=tmp_path, env=env, status=2).err
 
 
+@pytest.mark.slow
 def test_a_node_that_lacks_a_dependency_is_named_once_and_left_out(cluster, tmp_path):
     lack = ["time.sleep(0.2)", "if os.environ['NODE'] == 'second': import absent_library"]
     engine_copy(tmp_path, lack)
@@ -78,6 +79,7 @@ def test_a_copy_of_the_engine_in_the_working_folder_is_not_run(cluster, tmp_path
     assert statuses(tmp_path / "runs" / "default") == ["ok"] * 4
 
 
+@pytest.mark.slow
 def test_a_crash_in_a_batch_is_blamed_on_its_own_design(cluster, tmp_path):
     engine_copy(tmp_path, ["if spec.theta_ml == 0: os._exit(1)"])
     address = f"ray.address={cluster.address}"
@@ -85,6 +87,7 @@ def test_a_crash_in_a_batch_is_blamed_on_its_own_design(cluster, tmp_path):
     assert statuses(tmp_path / "runs" / "default") == ["ok"] * 60 + ["failed"] + ["ok"] * 59
 
 
+@pytest.mark.slow
 def test_short_of_memory_fewer_run_at_a_time(tmp_path):
     """There is room for one design. The first keeps it until a rival has come."""
     room, met = str(tmp_path / "room"), str(tmp_path / "met")
@@ -103,6 +106,12 @@ def test_quick_work_runs_in_the_driver_unless_it_has_a_timeout(tmp_path):
     sweep, env = ("sweep", "method=ula"), {"PYTHONPATH": str(tmp_path)}
     assert "Ray was wanted" in run(*sweep, "timeout=60", cwd=tmp_path, env=env, status=1).err
     assert "1 ok" in run(*sweep, cwd=tmp_path, env=env).out
+
+
+def test_a_local_ray_is_set_to_ask_no_other_host(tmp_path):
+    env = session.environment(None, str(tmp_path))
+    assert (env["HOME"], env["RAY_USAGE_STATS_ENABLED"]) == (str(tmp_path), "0")
+    assert (tmp_path / "ray_bootstrap_config.yaml").read_text() == "{}\n"
 
 
 def test_a_long_temporary_folder_gives_way_except_on_windows(tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 from experiments.study.store import Store
 from sssta import InputError
@@ -29,6 +30,7 @@ def interrupt(cwd, number, moment):
     assert_ended([*family, *sweep.descendants()])
 
 
+@pytest.mark.slow
 def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):
     rng, study, kept = random.Random(0), tmp_path / "runs" / "default", {}
 
