@@ -8,12 +8,16 @@ RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
 export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
 export RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9 # Ray would still report that it is off
 ip=$(python -c 'import socket; print(socket.gethostbyname(socket.gethostname()))')
-port=${RAY_PORT:-6379}
+port=${RAY_PORT:-$(python -c 'import socket; print(socket.create_server(("", 0)).getsockname()[1])')}
 
 # Without this file in its home, Ray's head asks cloud metadata addresses which cloud it is on.
 home=$(mktemp -d)
-trap 'rm -rf "$home"' EXIT
 echo '{}' >"$home/ray_bootstrap_config.yaml"
+
+# End last, after the sweep and Ray: Slurm can lose track of what outlives this script.
+export RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
+trap 'exit 143' TERM
+trap 'kill $(jobs -p) 2>/dev/null || true; wait; rm -rf "$home"' EXIT
 
 # With --block, Ray stays a part of the job, and ends with it.
 PYTHONUSERBASE=$(python -m site --user-base) HOME=$home ray start --block --head \

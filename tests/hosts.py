@@ -50,6 +50,9 @@ class Host:
         line = [*self.entry(cwd), *map(str, line)]
         return subprocess.check_output(line, env=env, text=True, timeout=180)
 
+    def programs(self):
+        return set(self.call("sh", "-c", "cat /proc/[0-9]*/comm 2>/dev/null; true").split())
+
     def hide(self, folder):
         self.call("mount", "-t", "tmpfs", "none", folder)
 

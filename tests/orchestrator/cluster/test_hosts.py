@@ -126,4 +126,6 @@ def test_the_slurm_script_uses_both_nodes_and_resumes_after_a_requeue(hosts, tmp
     assert statuses(study) == ["ok"] * count
     assert {r.row["id"]: r.finished for r in Store(study).records()}.items() >= kept.items()
     assert all(starts(tmp_path, host.name)[-1] > requeued for host in hosts)
+    for host in hosts:  # the job leaves no Ray behind
+        wait_for(lambda host=host: not {"raylet", "gcs_server"} & host.programs(), 90)
     assert_mirrored(study)
