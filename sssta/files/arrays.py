@@ -13,8 +13,9 @@ from ..array import MAX_EXTENT, Array
 from ..errors import InputError, shown, warn
 from ..physics.model import AXES, LIGHT_SPEED
 from . import radiation
+from .columns import parse_table
 from .headings import WAVELENGTHS, Unit, unit_of
-from .table import Column, Quantity, Table, parse_table
+from .table import Column, Quantity, Table
 from .text import decode, hertz, read_bytes
 
 MAX_BYTES = 256 * 2**20

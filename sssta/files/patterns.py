@@ -11,9 +11,10 @@ from .._types import Flags, Reals
 from ..errors import InputError, shown
 from ..reference import Bound, Reference, Row
 from . import radiation
+from .columns import parse_table
 from .headings import DECIBELS
 from .masks import middle_rows, read_limits
-from .table import Quantity, Table, parse_table
+from .table import Quantity, Table
 from .text import decode, read_bytes
 
 MAX_BYTES = 16 * 2**20

@@ -1,4 +1,4 @@
-"""The one reader of tables: which column is which, in what unit, and its numbers.
+"""A table whose columns are known: its cells as numbers, with notes and faults.
 
 Faults are gathered, not raised, so that `Table.check` can name them all at once.
 """
@@ -11,24 +11,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._types import Flags, Reals
-from ..errors import InputError, shown, suggestion
-from .headings import ALLOWED, DECIBELS, UNITS, UNKNOWN, Heading, Unit, heading, unit_of
-from .sheet import Sheet, find_sheet, is_numeric
+from ..errors import InputError, shown
+from .headings import ALLOWED, DECIBELS, UNITS, Heading, Unit
 from .text import LARGEST, number_text
 
 MOST_FAULTS = 12  # shown at once
 _ALIKE = 3  # faults of one column's cells, after which the rest are counted
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,000 or 1.000: one or a thousand?
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,000 or 1.000: one or a thousand?
 _PLAIN_NUMBERS = re.compile(r"[\d.eE+\-]*", re.ASCII)
 _SUFFIXED = re.compile(r"(.*[\d.,])\s*([^\d\s.,+-]{1,12}\.?)")
 _MINUS_INFINITY = ("-inf", "-infinity", "-∞")
-_FOR_PEOPLE = re.compile(r"(note|comment|remark)s?|description")
-_INDEX = re.compile(
-    r"|[ikn]|i?d|idx|index|unnamed_\d+|(row|point|sample|element|port|channel|serial|item|antenna)?"
-    r"_?(n[or]|num|number|id|index)?|name|label|date|time|date_?time|timestamp"
-)
-# Even a constant column of such a name could change what the other columns mean.
-_WEIGHTY = re.compile(r"unit|scale|factor|offset|tilt|rotat|slant|delay|shift|phase|weight")
 
 
 @dataclass(frozen=True)
@@ -169,10 +161,10 @@ class Table:
             raise ValueError("is empty.")
         if unit == DECIBELS and cell.lower().removesuffix("db").strip() in _MINUS_INFINITY:
             return -math.inf
-        digits, own = _without_unit(cell)
+        digits, own = without_unit(cell)
         if own and own.kind != unit.kind:
             raise ValueError(f"is not in {ALLOWED[unit.kind]}, as the rest of its column is.")
-        if not self.decimal and _GROUPED.fullmatch(digits):
+        if not self.decimal and GROUPED.fullmatch(digits):
             raise ValueError(
                 "could be a fraction or thousands. "
                 "Write it without a thousands mark, or with another number of decimals."
@@ -191,163 +183,7 @@ class Table:
         return value
 
 
-def parse_table(
-    text: str, source: str, quantities: Sequence[Quantity], keys: Sequence[str]
-) -> Table:
-    """Read the table whose header has one of the quantities `keys`.
-
-    Constant and index columns are skipped. Any other unknown column is a fault: a misspelt
-    `weight` would otherwise change a design in silence.
-    """
-
-    def rate(header: list[str]) -> tuple[bool, bool, int]:
-        names = [heading(cell).name for cell in header]
-        found = [q.name for name in names if (q := _quantity(name, quantities))]
-        return any(name in keys for name in found), keys[0] in names, len(found)
-
-    sheet = find_sheet(text, source, rate)
-    if not sheet.rows:
-        raise InputError(f"{source}: there are no rows under the header.")
-    table = Table(source, sheet.title, sheet.first, sheet.lines)
-    if sheet.rest:
-        table.note(f"the text from row {sheet.rest} on is no part of the table, and is left out.")
-    unknown = []
-    for head, cells in _stacked(_headed_cells(sheet, table), table):
-        if quantity := _quantity(head.name, quantities):
-            table.columns.append(_known(Column(quantity, head, cells), table))
-        elif any(cells) and not _FOR_PEOPLE.fullmatch(head.name):
-            unknown.append(Column(Quantity("", ""), head, cells))
-    _skip_or_refuse(unknown, table, [q.name for q in quantities if q.name.isidentifier()])
-    table.decimal = _decimal([c for c in table.columns if c.quantity.kinds], sheet.separator)
-    return table
-
-
-def _quantity(name: str, quantities: Sequence[Quantity]) -> Quantity | None:
-    return next((q for q in quantities if name and re.fullmatch(q.names, name)), None)
-
-
-_Headed = list[tuple[Heading, Sequence[str]]]
-
-
-def _headed_cells(sheet: Sheet, table: Table) -> _Headed:
-    width, spaced = len(sheet.header), not sheet.separator.strip(" ")
-    named = max(index for index, cell in enumerate(sheet.header, 1) if cell)
-    for row, cells in enumerate(sheet.rows):
-        if any(cells[named:]):
-            hint = " A decimal comma needs semicolons between cells." * (sheet.separator == ",")
-            table.fault(f"a cell has no column name above it.{hint}", row)
-        elif spaced and len(cells) < width:  # no one can tell which cell it lacks
-            table.fault(f"there are {len(cells)} cells under {width} headings.", row)
-        if len(cells) != width:
-            cells[:] = (cells + [""] * width)[:width]
-    headings, units = list(map(heading, sheet.header)), sheet.units
-    if units and spaced and len(units) != width:  # a column of words has no unit under it
-        numeric = [is_numeric(cell) for cell in sheet.rows[0]]
-        if sum(numeric) != len(units):
-            table.fault("the units under the header do not match its columns. Put - for none.")
-        units = [(units.pop(0) if number and units else "") for number in numeric]
-    for index, unit in enumerate(map(unit_of, units[:width])):
-        if unit:
-            text, _, stated, _ = head = headings[index]
-            agreed = unit if stated in (None, unit) else UNKNOWN
-            text = text if stated == unit else f"{text} [{units[index].strip('[]()')}]"
-            headings[index] = head._replace(text=text, unit=agreed)
-    return list(zip(headings[:named], zip(*sheet.rows, strict=True), strict=False))
-
-
-def _stacked(columns: _Headed, table: Table) -> _Headed:
-    """Columns for several cases, such as one for each phi, set under one another."""
-    cases: dict[tuple[tuple[str, str], ...], _Headed] = {}
-    for head, cells in columns:
-        cases.setdefault(head.case, []).append((head, cells))
-    shared = cases.pop((), [])
-    shapes = {
-        (tuple(key for key, _ in case), tuple(head[1:3] for head, _ in own))
-        for case, own in cases.items()
-    }
-    if len(shapes) > 1:
-        table.fault("the columns for the cases, such as Phi=0 and Phi=90, are not alike.")
-        table.check()
-    if not cases:
-        return shared
-    stacked: _Headed = [(head, list(cells) * len(cases)) for head, cells in shared]
-    for alike in zip(*cases.values(), strict=True):
-        stacked.append((alike[0][0], [cell for _, cells in alike for cell in cells]))
-    for pairs in zip(*cases, strict=True):
-        stacked.append((heading(pairs[0][0]), [value for _, value in pairs for _ in table.lines]))
-    table.lines = list(table.lines) * len(cases)
-    return stacked
-
-
-def _known(column: Column, table: Table) -> Column:
-    """With its unit settled: from the heading, or else from a cell such as `62.5mm`."""
-    kinds, unit = column.quantity.kinds, column.heading.unit
-    if not kinds:
-        return column
-    if unit is None and (own := _without_unit(column.cells[0])[1]) and own.kind in kinds:
-        unit = own
-    if unit and unit.kind not in kinds:
-        allowed = ", ".join(ALLOWED[kind] for kind in kinds)
-        table.fault(f"{column.title} must have one unit, out of: {allowed}.")
-        unit = None
-    return replace(column, heading=column.heading._replace(unit=unit))
-
-
-def _without_unit(cell: str) -> tuple[str, Unit | None]:
+def without_unit(cell: str) -> tuple[str, Unit | None]:
     found = _SUFFIXED.fullmatch(cell[:100])
     unit = UNITS.get(found[2].lower().rstrip(".")) if found else None
     return (found[1], unit) if found and unit else (cell, None)
-
-
-def _skip_or_refuse(columns: list[Column], table: Table, known: list[str]) -> None:
-    constant, index, refused = [], [], []
-    for column in columns:
-        name = column.heading.name
-        doubtful = _WEIGHTY.search(name) or unit_of(column.cells[0]) not in (None, UNKNOWN)
-        if _INDEX.fullmatch(name) and not column.heading.unit and _counts(column, named=bool(name)):
-            index.append(column)
-        elif doubtful or _misspelt(name, known):
-            refused.append(column)
-        elif column.constant and len(table.lines) > 1:
-            constant.append(column)
-        elif not column.heading.unit and len(table.lines) > 2 and _counts(column, named=False):
-            index.append(column)
-        else:
-            refused.append(column)
-    table.skip(constant, "the same in every row")
-    table.skip([_titled(column) for column in index], "an index")
-    for column in refused:
-        name = column.heading.name
-        what = f"unknown column {column.title}" if name else "a column has no name"
-        advice = suggestion(name, known) or f" Remove it, or name it one of: {', '.join(known)}."
-        table.fault(f"{what}.{advice}")
-
-
-def _titled(column: Column) -> Column:
-    text = column.heading.text or "the column without a name"
-    return replace(column, heading=column.heading._replace(text=text))
-
-
-def _misspelt(name: str, known: list[str]) -> bool:
-    return bool(suggestion(name, known, cutoff=0.75))
-
-
-def _counts(column: Column, *, named: bool) -> bool:
-    """Whether the cells count the rows. Under a name such as `index`, any labels will do."""
-    cells = list(dict.fromkeys(column.cells))
-    if named:
-        return len(cells) == len(column.cells) or all(cell.isdigit() for cell in cells)
-    counts = ([str(start + n) for n in range(len(column.cells))] for start in (0, 1))
-    return cells in counts
-
-
-def _decimal(columns: list[Column], separator: str) -> str:
-    """The mark that most of the unambiguous numbers use."""
-    has_commas = any("," in "".join(column.cells) for column in columns)
-    if not has_commas and separator in (",", " ", "  "):
-        return "."
-    telling = [cell for column in columns for cell in column.cells if not _GROUPED.fullmatch(cell)]
-    commas, points = (sum(mark in cell for cell in telling) for mark in ",.")
-    if commas > points:
-        return ","
-    return "." if points or separator == "," else ""

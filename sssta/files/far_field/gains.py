@@ -7,7 +7,8 @@ import numpy as np
 from ..._types import Complexes
 from ...errors import InputError
 from .. import radiation
-from ..table import Column, Table, parse_table
+from ..columns import parse_table
+from ..table import Column, Table
 from .lines import Block
 
 MAX_CHARACTERS = 64 * 2**20
