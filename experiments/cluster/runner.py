@@ -29,7 +29,9 @@ TICK = 0.25  # seconds
 SLOW = 15.0  # seconds without a word from Ray before the user is told
 LOST = 75.0  # and before the head counts as lost; Ray itself gives up after 60
 CLOSING = 5.0  # seconds
+LARGEST_COMMIT = 1000  # results, roughly
 _PLAIN = (bool, int, float, str, type(None))
+_GONE: tuple[str, Any] = "fault", ""  # with no word
 
 Arrived = list[tuple[Design, Result]]
 
@@ -47,6 +49,7 @@ class Runner:
         self.child: Child | None = None
         self.home: str | None = None
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.last_word: list[Any] = []  # of Ray's process, held back
         self.sent: dict[str, Design] = {}  # by work
         self.ready, self.silence = False, 0.0
 
@@ -113,23 +116,28 @@ class Runner:
         return child
 
     def _receive(self, wait: bool) -> Arrived:
-        try:
-            message = self.inbox.get(wait, TICK)
-        except queue.Empty:
-            self._unheard(TICK * (wait and self.ready))
-            return []
-        if message is None:
-            signals.check()  # a scheduler signals every process at once
-            raise self._stopped("")
-        kind, content = message
-        self.silence = 0
-        if kind == "done":
-            self.ready = True
-            return [(self.sent.pop(work), _result(*outcome)) for work, *outcome in content]
-        if kind == "note":
-            self.notify(content)
-            return []
-        raise InputError(content) if kind == "refused" else self._stopped(content)
+        """All that is waiting, so that a slow disk makes commits larger, and not the queue."""
+        arrived: Arrived = []
+        while len(arrived) < LARGEST_COMMIT:
+            try:
+                message = self.last_word.pop() if self.last_word else self.inbox.get(wait, TICK)
+            except queue.Empty:
+                self._unheard(TICK * (wait and self.ready))
+                break
+            kind, content = message or _GONE
+            wait, self.silence = False, 0
+            if kind == "done":
+                self.ready = True
+                arrived += [(self.sent.pop(work), _result(*outcome)) for work, *outcome in content]
+            elif kind == "note":
+                self.notify(content)
+            elif arrived:  # they are stored first
+                self.last_word.append(message)
+                break
+            else:
+                signals.check()  # a scheduler signals every process at once
+                raise InputError(content) if kind == "refused" else self._stopped(content)
+        return arrived
 
     def _unheard(self, seconds: float) -> None:
         """Counted in waits, not by the clock, which goes on while the driver is suspended."""

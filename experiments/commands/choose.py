@@ -65,7 +65,7 @@ def main(arguments: list[str]) -> int:
     settings = defaults(OWN) | read_arguments(arguments, DESIGN | OWN | LIMITS)
     store = open_study(settings)
     notes(doubtful_signs(limits_of(settings)))
-    rows = _kept([record.row for record in store.records()], settings)
+    rows = _kept(list(store.rows()), settings)
     if stale := stale_note([row["engine"] for row in rows]):
         note(f"note: {stale}")
     loose = settings["ignore_spacing"]

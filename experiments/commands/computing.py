@@ -25,6 +25,7 @@ from ..tracking.link import Link
 
 FAILURES_TOLD = 3
 REFRESH = 60.0  # seconds between rewrites of the CSV files during a sweep
+REFRESH_SHARE = 0.02  # of the time, at most: those of a large study take long
 
 
 def _kept(sweep: Sweep, designs: list[Design], store: Store | None) -> dict[str, State]:
@@ -111,7 +112,7 @@ def compute(
     from ..console.progress import meter
 
     count = len(first) + more
-    done, weight, failures, refreshed = 0, 0.0, 0, time.monotonic()
+    done, weight, failures, refresh = 0, 0.0, 0, time.monotonic() + REFRESH
     with meter("Designs", count, sum(map(cost, first)) * count / len(first)) as progress:
         for designs in chain([first], later):
             for arrived in runner.run(designs):
@@ -122,9 +123,9 @@ def compute(
                         _tell_failure(design, result, failures := failures + 1)
                 progress.show(done, weight)
                 link.watch()
-                if time.monotonic() - refreshed > REFRESH:
+                if (start := time.monotonic()) > refresh:
                     write_tables(store)
-                    refreshed = time.monotonic()
+                    refresh = start + max(REFRESH, (time.monotonic() - start) / REFRESH_SHARE)
     return failures
 
 

@@ -98,7 +98,7 @@ def _show(sweep: Sweep, designs: list[Design], tuning: Tuning | None, store: Sto
     ids = {design.id for design in designs}
     if receipt := os.environ.get(RECEIPT):
         Path(receipt).write_text(json.dumps({"folder": str(store.folder), "ids": list(ids)}))
-    rows = [record.row for record in store.records() if record.row["id"] in ids]
+    rows = [row for row in store.rows() if row["id"] in ids]
     print()
     if tuning:
         print_tuned(tuning.best(rows), tuning.measure, tuning.limits)

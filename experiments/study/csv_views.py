@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable
-from typing import Any, TextIO
+from typing import TextIO
 
 from sssta.files.dipoles import COLUMNS as DIPOLE_COLUMNS
 from sssta.measures.catalogue import MEASURES
@@ -30,9 +30,10 @@ COLUMNS = tuple(dict.fromkeys([*_FIRST, *SETTINGS, *FIGURES]))
 
 def write_tables(store: Store) -> None:
     with replacing(store.folder / "dipoles.csv") as file:
-        write_dipoles(store.records(), file)
+        file.write(",".join(DIPOLE_COLUMNS) + "\n")  # no cell holds a user's text, or needs quotes
+        file.writelines(",".join(cells) + "\n" for cells in store.dipole_texts())
     with replacing(store.folder / "results.csv") as file:
-        write_results((record.row for record in store.records()), file)
+        write_results(store.rows(), file)
     for name, content in store.patterns().items():
         with writing(path := store.folder / name):
             if not path.exists() or path.read_bytes() != content:
@@ -43,7 +44,10 @@ def write_tables(store: Store) -> None:
 def write_results(rows: Iterable[Row], file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
-    writer.writerows([_inert(row.get(column)) for column in COLUMNS] for row in rows)
+    writer.writerows(
+        [_inert(cell) if isinstance(cell, str) else cell for cell in map(row.get, COLUMNS)]
+        for row in rows
+    )
 
 
 def write_dipoles(records: Iterable[Record], file: TextIO) -> None:
@@ -52,7 +56,6 @@ def write_dipoles(records: Iterable[Record], file: TextIO) -> None:
     writer.writerows([r.row["id"], *dipole] for r in records for dipole in r.dipoles)
 
 
-def _inert(value: Any) -> Any:
+def _inert(text: str) -> str:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if formula else value
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

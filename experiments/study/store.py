@@ -6,6 +6,7 @@ A reader therefore holds up the writer, and so reads a page at a time.
 
 import json
 import sqlite3
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -42,6 +43,8 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 _SETTLED_RESULT = f"(SELECT status FROM results WHERE number = designs.result) IN {SETTLED}"
+_ROW = "id, settings, figures, status, message, engine"
+_AS_NUMBERS, _AS_TEXT = json.JSONDecoder(), json.JSONDecoder(parse_float=str)
 
 Result = dict[str, Any]  # see sssta.job.run
 Row = dict[str, Any]  # the columns of results.csv; a figure that does not exist is left out
@@ -185,27 +188,38 @@ class Store:
 
         Or those `after` a number, as they came.
         """
+        files, columns = self._files(), f"result, finished, versions, dipoles, {_ROW}"
+        for number, finished, versions, dipoles, *rest in self._paged(columns, after, ids):
+            row, scorer = _row(files, *rest)
+            yield Record(row, _dipoles(dipoles), finished, json.loads(versions), number, scorer)
+
+    def rows(self) -> Iterator[Row]:
+        """Those of `records()`, in a third of the time."""
+        files = self._files()
+        return (_row(files, *columns)[0] for columns in self._paged(_ROW))
+
+    def dipole_texts(self) -> Iterator[list[str]]:
+        """The rows of dipoles.csv. Their numbers stay the text as which they are stored."""
+        for id, text in self._paged("id, dipoles"):
+            yield from ([id, *map(str, dipole)] for dipole in _dipoles(text, _AS_TEXT))
+
+    def _files(self) -> dict[str, str]:
+        return dict(self.db.execute("SELECT digest, file FROM patterns"))
+
+    def _paged(
+        self, columns: str, after: int | None = None, ids: Sequence[str] = ()
+    ) -> Iterator[tuple[Any, ...]]:
         among = f"AND id IN ({', '.join('?' * len(ids))})" if ids else ""
-        files = dict(self.db.execute("SELECT digest, file FROM patterns"))
         order = "place" if after is None else "result, place"
         cursor = (0,) if after is None else (after, 2**62)
         while page := self.db.execute(
-            "SELECT result, place, id, settings, status, message, engine, finished, figures, "
-            "versions, dipoles FROM designs CROSS JOIN results ON number = result "
+            f"SELECT result, place, {columns} FROM designs CROSS JOIN results ON number = result "
             f"WHERE ({order}) > ({', '.join('?' * len(cursor))}) {among} "
             f"ORDER BY {order} LIMIT {_PAGE}",
             (*cursor, *ids),
         ).fetchall():
             cursor = page[-1][2 - len(cursor) : 2]
-            for number, _, id, settings, status, message, engine, finished, *parts in page:
-                figures, versions, dipoles = map(json.loads, parts)
-                scorer = figures.pop("scorer", "")
-                row = {"id": id, **DEFAULTS, **json.loads(settings), **figures}
-                row |= {"status": status, "message": message, "engine": engine}
-                row["reference"] = files.get(row["reference"])
-                row["element"] = files.get(_pick(row["element"], row["frequency"]), row["element"])
-                dipoles = [[*dipole, 0.0][:7] for dipole in dipoles]  # format 1 has no position_x
-                yield Record(row, dipoles, finished, versions, number, scorer)
+            yield from (found[2:] for found in page)
 
     def scored_otherwise(self, scorer: str) -> set[int]:
         """The numbers of the arrays whose measures another scorer took."""
@@ -246,6 +260,25 @@ class Store:
         if file := row["reference"]:
             settings["reference"] = parse_reference(self._content(file), file)
         return Spec(**settings)
+
+
+def _row(
+    files: dict[str, str], id: str, settings: str, figures: str, *texts: str
+) -> tuple[Row, str]:
+    """And its scorer. A report holds every row at once, so they share what words they can."""
+    row = {"id": id, **DEFAULTS, **json.loads(settings)}
+    row |= {sys.intern(key): value for key, value in json.loads(figures).items()}
+    row["status"], row["message"], row["engine"] = map(sys.intern, texts)
+    row["reference"] = files.get(row["reference"])
+    row["element"] = files.get(_pick(row["element"], row["frequency"]), row["element"])
+    return row, row.pop("scorer", "")
+
+
+def _dipoles(text: str, decoder: json.JSONDecoder = _AS_NUMBERS) -> list[list[Any]]:
+    dipoles = decoder.decode(text)
+    if dipoles and len(dipoles[0]) < 7:  # format 1 has no position_x
+        return [[*dipole, 0.0] for dipole in dipoles]
+    return dipoles
 
 
 def array_of(record: Record) -> Array:

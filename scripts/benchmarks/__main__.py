@@ -16,11 +16,14 @@ from .timing import Run
 ROWS = {
     "l1": "solver.beside_rivals",
     "paper": "sweeps.paper",
+    "quick": "sweeps.quick",
+    "workers": "scale.workers",
+    "server": "scale.server",
     "overhead": "sweeps.overhead",
     "atlas": "sweeps.atlas",
     "M": "growth.with_grid",
     "aperture": "growth.with_aperture",
-    "designs": "sweeps.many_designs",
+    "designs": "scale.many_designs",
     "kills": "kills.at_seeded_moments",
     "gridless": "gridless.beside_rivals",
     "tuning": "tuning.beside_sobol",
@@ -39,6 +42,7 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", help=f"of {', '.join(ROWS)}; by default all")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--pictures", type=Path, default=Path("runs"), help="where they go")
+    parser.add_argument("--against", default="cb54b79", help="a commit; by default version 0.1")
     options = parser.parse_args()
     if unknown := [row for row in options.rows if row not in ROWS]:
         parser.error(f"there is no row {unknown[0]}. The rows are {', '.join(ROWS)}.")
@@ -52,7 +56,8 @@ def main() -> None:
         print(f"\n### {row}\n\n| what | measured |\n| --- | --- |")
         with tempfile.TemporaryDirectory() as folder:
             measure = getattr(import_module(f".{module}", __package__), function)
-            for what, figure in measure(Run(options.repeats, Path(folder), options.pictures)):
+            run = Run(options.repeats, Path(folder), options.pictures, options.against)
+            for what, figure in measure(run):
                 print(f"| {what} | {figure} |", flush=True)
 
 

@@ -1,113 +1,151 @@
 """Whole sweeps, each from a cold start in a new folder, on two cores."""
 
-import shutil
+import json
+import subprocess
+import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from experiments.study.store import Record, Store
-from sssta import job
 from sssta.spec import DEFAULTS
 
-from .timing import Figures, Finished, Run, command, spread, timed
-from .unit import unit_seconds
+from .editions import ROOT, editions
+from .timing import Figures, Finished, Run, command, environment, spread
 
 CORES = 2
-FEW, MANY, MOST = 2, 1000, 10_000  # designs
+FEW, MANY = 2, 300  # designs
+QUICK = "theta_ml=-70,0,60", "method=airms,gridless"
+_ONE_CORE = """
+import json, sys, time
+from sssta import job
+total = 0
+for settings in json.load(sys.stdin):
+    job.prepare(method := settings.pop("method"), settings)
+    start = time.perf_counter()
+    job.run(method, settings)
+    total += time.perf_counter() - start
+print(total)
+"""
 
 
-@contextmanager
-def _new_folder(run: Run) -> Iterator[Path]:
-    yield (folder := Path(tempfile.mkdtemp(dir=run.scratch)))
-    shutil.rmtree(folder)
+class Tally(defaultdict[tuple[str, str], list[float]]):
+    """Each repeat's value, by what it is and its unit."""
+
+    def __init__(self) -> None:
+        super().__init__(list)
+
+    def figures(self) -> Figures:
+        return ((what, spread(values, unit)) for (what, unit), values in self.items())
 
 
-def _sweep(run: Run, *settings: str) -> tuple[Finished, list[Record]]:
-    """How it ran, and each result that it computed."""
-    with _new_folder(run) as folder:
-        fixed = "name=study", f"ray.num_cpus={CORES}"
-        finished = command("experiments.sweep", *settings, *fixed, cwd=folder)
-        records = Store(folder / "runs" / "study").records()
-        return finished, list({record.number: record for record in records}.values())
+def new_folder(run: Run) -> Path:
+    return Path(tempfile.mkdtemp(dir=run.scratch))
 
 
-def _angles(count: int) -> str:
+def sweep(folder: Path, *settings: str, code: Path = ROOT, **variables: str) -> Finished:
+    fixed = [f"name={folder.name}", *([] if variables else [f"ray.num_cpus={CORES}"])]
+    variables["PYTHONPATH"] = str(code)
+    return command("experiments.sweep", *settings, *fixed, cwd=folder, **variables)
+
+
+def store_in(folder: Path) -> Store:
+    return Store(folder / "runs" / folder.name)
+
+
+def computed(folder: Path) -> Iterator[Record]:
+    """Each result once."""
+    return iter({record.number: record for record in store_in(folder).records()}.values())
+
+
+def warmed(run: Run) -> dict[str, Path]:
+    """The editions, with their kernels compiled."""
+    for code in (found := editions(run)).values():
+        sweep(new_folder(run), *QUICK, code=code)
+    return found
+
+
+def ulas(count: int) -> tuple[str, str]:
     """All different, so that no design shares another's result."""
-    return f"theta_ml=range(-50,50,{100 / count})"
-
-
-def _ulas(run: Run, count: int) -> Finished:
-    finished, records = _sweep(run, "method=ula", _angles(count))
-    assert len(records) == count
-    return finished
-
-
-def _multirun(run: Run, count: int) -> Finished:
-    with _new_folder(run) as folder:
-        finished = command("benchmarks.multirun", "--multirun", _angles(count), cwd=folder)
-        assert len(list(folder.rglob("dipoles.csv"))) == count
-        return finished
+    return "method=ula", f"theta_ml=range(-50,50,{100 / count})"
 
 
 def paper(run: Run) -> Figures:
-    pairs = [(unit_seconds(), _sweep(run, "experiment=paper")[0]) for _ in range(run.repeats)]
-    yield "one CVXPY solve", spread((unit for unit, _ in pairs), " s")
-    yield "`experiment=paper`, cold start to exit", spread((f.seconds for _, f in pairs), " s")
-    yield "the same in CVXPY solves", spread(f.seconds / unit for unit, f in pairs)
+    from .unit import unit_seconds
+
+    tally = Tally()
+    for _ in range(run.repeats):
+        unit, seconds = unit_seconds(), sweep(new_folder(run), "experiment=paper").seconds
+        tally["one CVXPY solve", " s"].append(unit)
+        tally["`experiment=paper`, cold start to exit", " s"].append(seconds)
+        tally["the same in CVXPY solves", ""].append(seconds / unit)
+    return tally.figures()
+
+
+def quick(run: Run) -> Figures:
+    tally, codes = Tally(), warmed(run)
+    for _ in range(run.repeats):
+        for name, code in codes.items():
+            seconds = sweep(new_folder(run), *QUICK, code=code).seconds
+            tally[f"{name}: six quick designs, start to exit", " s"].append(seconds)
+        seconds = sweep(new_folder(run), *QUICK, "ray.address=local").seconds
+        tally["today: the same with `ray.address=local`", " s"].append(seconds)
+    return tally.figures()
+
+
+def _ours(run: Run, count: int) -> float:
+    finished = sweep(folder := new_folder(run), *ulas(count), "ray.address=local")
+    assert store_in(folder).count() == count
+    return finished.seconds
+
+
+def _multirun(run: Run, count: int) -> float:
+    folder = new_folder(run)
+    finished = command("benchmarks.multirun", "--multirun", ulas(count)[1], cwd=folder)
+    assert len(list(folder.rglob("dipoles.csv"))) == count
+    return finished.seconds
 
 
 def overhead(run: Run) -> Figures:
-    ways = {"sweep": _ulas, "Hydra multirun": _multirun}
-    starts: dict[str, list[float]] = {name: [] for name in ways}
-    costs: dict[str, list[float]] = {name: [] for name in ways}
+    tally = Tally()
     for _ in range(run.repeats):
-        for name, way in ways.items():
-            starts[name].append(start := way(run, FEW).seconds)
-            costs[name].append(1000 * (way(run, MANY).seconds - start) / (MANY - FEW))
-    for name in ways:
-        yield f"{name}: start-up and exit", spread(starts[name], " s")
-        yield f"{name}: each of {MANY:,} `ula` designs", spread(costs[name], " ms")
-    yield (
-        "sweep over multirun, per design",
-        spread(a / b for a, b in zip(*costs.values(), strict=True)),
+        for name, way in {"sweep on Ray": _ours, "Hydra multirun": _multirun}.items():
+            tally[f"{name}: start-up and exit", " s"].append(start := way(run, FEW))
+            each = 1000 * (way(run, MANY) - start) / (MANY - FEW)
+            tally[f"{name}: each of {MANY:,} `ula` designs", " ms"].append(each)
+    return tally.figures()
+
+
+def _one_core_seconds(records: list[Record], code: Path) -> float:
+    """By the same code, with no Ray and no store."""
+    designs = [
+        {"method": row["method"]} | {k: row[k] for k in DEFAULTS if row[k] != DEFAULTS[k]}
+        for row in (record.row for record in records)
+    ]
+    line, env = [sys.executable, "-c", _ONE_CORE], environment()
+    return float(
+        subprocess.check_output(line, input=json.dumps(designs).encode(), cwd=code, env=env)
     )
 
 
-def _one_core_seconds(record: Record) -> float:
-    method, settings = record.row["method"], {key: record.row[key] for key in DEFAULTS}
-    job.prepare(method, settings)
-    return timed(job.run, method, settings)[0]
-
-
 def atlas(run: Run) -> Figures:
-    figures: dict[tuple[str, str], list[float]] = {}
+    tally, codes = Tally(), warmed(run)
     for _ in range(run.repeats):
-        finished, records = _sweep(run, "experiment=atlas")
-        ideal = sum(map(_one_core_seconds, records)) / CORES
-        first = min(r.finished / 1000 - r.row["seconds"] for r in records) - finished.start
-        last = max(r.finished for r in records) / 1000 - finished.start
-        for key, value in {
-            ("`experiment=atlas`, cold start to exit", " s"): finished.seconds,
-            ("its designs on one core, summed and halved", " s"): ideal,
-            ("efficiency", "%"): 100 * ideal / finished.seconds,
-            ("lost before the first design starts", " s"): first,
-            ("lost while designs run", " s"): last - first - ideal,
-            ("lost after the last design", " s"): finished.seconds - last,
-        }.items():
-            figures.setdefault(key, []).append(value)
-    for (what, unit), values in figures.items():
-        yield what, spread(values, unit)
-    solves, fallbacks = (sum(r.row[key] for r in records) for key in ("l1_solves", "l1_fallbacks"))
-    yield "fallbacks to CVXPY", f"{fallbacks} of {solves:,} l1 solves"
-
-
-def many_designs(run: Run) -> Figures:
-    pairs = [(_ulas(run, MANY), _ulas(run, MOST)) for _ in range(run.repeats)]
-    for count, runs in zip((MANY, MOST), zip(*pairs, strict=True), strict=True):
-        yield f"{count:,} `ula` designs", spread((f.seconds for f in runs), " s")
-        yield "the driver's memory", spread((f.memory for f in runs), " MiB")
-    yield "growth of the time", spread((b.seconds / a.seconds for a, b in pairs), " times")
-    for part in "driver", "writer":
-        costs = (1000 * (b.cpu[part] - a.cpu[part]) / (MOST - MANY) for a, b in pairs)
-        yield f"processor time of the {part} for each further design", spread(costs, " ms")
+        for name, code in codes.items():
+            finished = sweep(folder := new_folder(run), "experiment=atlas", code=code)
+            ideal = _one_core_seconds(records := list(computed(folder)), code) / CORES
+            first = min(r.finished / 1000 - r.row["seconds"] for r in records) - finished.start
+            last = max(r.finished for r in records) / 1000 - finished.start
+            for (what, unit), value in {
+                ("`experiment=atlas`, cold start to exit", " s"): finished.seconds,
+                ("its designs on one core, summed and halved", " s"): ideal,
+                ("efficiency", "%"): 100 * ideal / finished.seconds,
+                ("lost before the first design starts", " s"): first,
+                ("lost while designs run", " s"): last - first - ideal,
+                ("lost after the last design", " s"): finished.seconds - last,
+                ("l1 solves", ""): sum(r.row["l1_solves"] for r in records),
+                ("fallbacks to CVXPY", ""): sum(r.row["l1_fallbacks"] for r in records),
+            }.items():
+                tally[f"{name}: {what}", unit].append(value)
+    return tally.figures()

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import psutil
 
@@ -18,6 +18,7 @@ from experiments.tracking.database import OFFLINE
 T = TypeVar("T")
 Figures = Iterator[tuple[str, str]]  # what, and its value in words
 MIB = 2**20
+LOOK = 0.25  # seconds between samples
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Run:
     repeats: int
     scratch: Path
     pictures: Path
+    against: str  # the commit beside which sweeps are measured
 
 
 def spread(values: Iterable[float], unit: str = "") -> str:
@@ -41,12 +43,25 @@ def timed(call: Callable[..., T], *arguments: object) -> tuple[float, T]:
     return time.perf_counter() - start, result
 
 
+class Sample(NamedTuple):
+    time: float  # seconds since 1970
+    cpu: float  # seconds so far
+    memory: float  # resident MiB
+
+
 @dataclass(frozen=True)
 class Finished:
     start: float  # seconds since 1970
     seconds: float
-    memory: float  # the process's own highest resident MiB, sampled
-    cpu: dict[str, float]  # seconds of the "driver", which is the process, and of MLflow's "writer"
+    # Of the "driver", which is the process and its helper for Ray, and of MLflow's "writer".
+    samples: dict[str, list[Sample]]
+
+    def memory(self, part: str) -> float:
+        return max(sample.memory for sample in self.samples[part])
+
+    def cpu(self, part: str, since: float) -> float:
+        before = (sample.cpu for sample in self.samples[part] if sample.time <= since)
+        return self.samples[part][-1].cpu - max(before, default=0)
 
 
 def environment() -> dict[str, str]:
@@ -55,24 +70,41 @@ def environment() -> dict[str, str]:
     return {key: value for key, value in os.environ.items() if key not in elsewhere} | OFFLINE
 
 
-def command(module: str, *arguments: str, cwd: Path) -> Finished:
+class _Watch:
+    """Samples a command's own processes, and not Ray's."""
+
+    def __init__(self, process: psutil.Process) -> None:
+        self.process, self.parts = process, {process: "driver"}
+        self.cpu: dict[psutil.Process, float] = {}
+        self.samples: dict[str, list[Sample]] = {"driver": [], "writer": []}
+
+    def look(self) -> None:
+        with suppress(psutil.Error):
+            for child in set(self.process.children()) - self.parts.keys():
+                line = " ".join(child.cmdline())
+                if "writer" in line or "cluster.session" in line:
+                    self.parts[child] = "writer" if "writer" in line else "driver"
+        memory = dict.fromkeys(self.samples, 0.0)
+        for process, part in self.parts.items():
+            with suppress(psutil.Error):
+                self.cpu[process] = sum(process.cpu_times()[:2])
+                memory[part] += process.memory_info().rss / MIB
+        for part, samples in self.samples.items():
+            cpu = sum(seconds for each, seconds in self.cpu.items() if self.parts[each] == part)
+            samples.append(Sample(time.time(), cpu, memory[part]))
+
+
+def command(module: str, *arguments: str, cwd: Path, **variables: str) -> Finished:
     """`python -m module`, from cold start to exit, with Ray and MLflow on this machine."""
-    env = environment()
-    log, start, memory = cwd / "log.txt", time.time(), 0
-    cpu: dict[str, float] = {}
-    writers: list[psutil.Process] = []
+    env, log, start = environment() | variables, cwd / "log.txt", time.time()
     with log.open("w") as file:
         line = [sys.executable, "-m", module, *arguments]
         process = psutil.Popen(line, cwd=cwd, env=env, stdout=file, stderr=subprocess.STDOUT)
+        watch = _Watch(process)
         while process.poll() is None:
-            with suppress(psutil.Error):
-                memory = max(memory, process.memory_info().rss)
-                cpu["driver"] = sum(process.cpu_times()[:2])
-                if not writers and module == "experiments.sweep":
-                    writers = [c for c in process.children() if "writer" in " ".join(c.cmdline())]
-                for writer in writers:
-                    cpu["writer"] = sum(writer.cpu_times()[:2])
-            time.sleep(0.05)
+            watch.look()
+            with suppress(psutil.TimeoutExpired):
+                process.wait(LOOK)
     if process.returncode:
         raise SystemExit(f"{module} failed:\n{log.read_text()[-2000:]}")
-    return Finished(start, time.time() - start, memory / MIB, cpu)
+    return Finished(start, time.time() - start, watch.samples)

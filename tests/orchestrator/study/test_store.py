@@ -1,5 +1,6 @@
 import csv
 import io
+import math
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 
 from experiments.settings.compose import compose_sweep
 from experiments.settings.grid import expand
-from experiments.study.csv_views import write_results, write_tables
+from experiments.study.csv_views import write_dipoles, write_results, write_tables
 from experiments.study.folder import held
 from experiments.study.store import Store
 from experiments.system.faults import Fault
@@ -84,6 +85,17 @@ def test_a_table_that_is_held_open_is_written_beside_it(stored, monkeypatch, cap
     assert len(oracle.read_csv(store.folder / "results.new.csv")) == 1
     write_tables(store)
     assert [path.name for path in store.folder.glob("*results*")] == ["results.csv"]
+
+
+def test_the_quick_readers_agree_with_the_records(stored):
+    store, designs = stored
+    result = job.run("ula", {"theta_ml": 10})
+    result["dipoles"][0] = [1e-7, "x", -0.0, 0, -math.inf, 1e22, 0.1 + 0.2]
+    store.save([(designs[1], result)])
+    write_tables(store)
+    write_dipoles(store.records(), text := io.StringIO())
+    assert (store.folder / "dipoles.csv").read_text() == text.getvalue()
+    assert list(store.rows()) == [record.row for record in store.records()]
 
 
 def test_text_cannot_become_a_formula():

@@ -1,0 +1,75 @@
+"""How many workers and designs one driver can serve. The designs here only sleep."""
+
+from contextlib import closing
+from pathlib import Path
+
+from .editions import ROOT, editions, sleeping
+from .servers import Cluster, mlflow_server
+from .sweeps import FEW, Tally, new_folder, store_in, sweep, ulas
+from .timing import Figures, Run
+
+WORKERS, SLEEP, ROUNDS = 64, 0.25, 50  # designs this long travel one by one
+SERVED, MOST = 400, 100_000  # designs
+
+
+def _finishes(folder: Path) -> list[float]:
+    query = "SELECT finished / 1000.0 FROM results ORDER BY finished"
+    return [moment for (moment,) in store_in(folder).db.execute(query)]
+
+
+def workers(run: Run) -> Figures:
+    """From the moment at which all the workers have started."""
+    tally, count = Tally(), WORKERS * ROUNDS
+    for _ in range(run.repeats):
+        for name, code in editions(run).items():
+            copy, folder = sleeping(run, code, SLEEP, WORKERS), new_folder(run)
+            # Ray would end the workers that are slow to start, as so many on a few cores are.
+            with closing(Cluster(RAY_worker_register_timeout_seconds="600")) as cluster:
+                cluster.add("head", WORKERS)
+                finished = sweep(folder, *ulas(count), code=copy, **cluster.env)
+            moments = _finishes(folder)
+            middle = moments[count // 10 : -count // 10]
+            busy = SLEEP * (len(middle) - 1) / (middle[-1] - middle[0])
+            tally[f"{name}: of {WORKERS} workers, busy on designs of {SLEEP} s", ""].append(busy)
+            for part in "driver", "writer":
+                each = 1000 * finished.cpu(part, since=moments[0]) / count
+                tally[f"{name}: the {part}'s processor time for a design", " ms"].append(each)
+    return tally.figures()
+
+
+def server(run: Run) -> Figures:
+    """The designs are stored first, so the time is MLflow's alone."""
+    tally = Tally()
+    with mlflow_server(run.scratch, workers=2) as uri:
+        for name, code in editions(run).items():
+            copy = sleeping(run, code, 0)
+            for _ in range(run.repeats):
+                seconds = []
+                for count in FEW, SERVED:
+                    sweep(folder := new_folder(run), *ulas(count), code=copy)
+                    served = sweep(folder, *ulas(count), f"tracking.uri={uri}", code=copy)
+                    seconds.append(served.seconds)
+                each = 1000 * (seconds[1] - seconds[0]) / (SERVED - FEW)
+                tally[f"{name}: each of {SERVED} designs, into a server", " ms"].append(each)
+    return tally.figures()
+
+
+def many_designs(run: Run) -> Figures:
+    """Run once. The second sweep has ten designs more."""
+    tally, copy, folder = Tally(), sleeping(run, ROOT, 0), new_folder(run)
+    method, angles = ulas(MOST)
+    first = sweep(folder, method, angles, code=copy)
+    second = sweep(folder, method, angles.replace(",50,", f",{50 + 1000 / MOST},"), code=copy)
+    moments = _finishes(folder)
+    assert len(moments) == MOST + 10
+    for key, value in {
+        (f"{MOST:,} designs, start to exit", " s"): first.seconds,
+        ("the driver's processor time for each", " ms"): 1000 * first.cpu("driver", 0) / MOST,
+        ("the writer's processor time for each", " ms"): 1000 * first.cpu("writer", 0) / MOST,
+        ("the driver's memory", " MiB"): max(first.memory("driver"), second.memory("driver")),
+        ("the writer's memory", " MiB"): max(first.memory("writer"), second.memory("writer")),
+        ("resumed, until the first new result is stored", " s"): moments[MOST] - second.start,
+        ("resumed, until the exit", " s"): second.seconds,
+    }.items():
+        tally[key].append(value)
+    return tally.figures()
