@@ -43,6 +43,7 @@ _QUANTITIES = (
     ),
     Quantity("phase", rf"({_WEIGHT}_)?(phase|pha|arg)(_shift)?", ("angle",)),
     *(Quantity(f"turn {name}", name, ("angle",)) for name in ("phi", "theta", "gamma")),
+    Quantity("the aim", r"(theta|phi)_ml"),  # beside the phases that we save for a scan
     radiation.FREQUENCY,
 )
 _STATED_FREQUENCY = re.compile(

@@ -123,15 +123,18 @@ def _known(column: Column, table: Table) -> Column:
 def _skip_or_refuse(columns: list[Column], table: Table, known: list[str]) -> None:
     constant, index, refused = [], [], []
     for column in columns:
-        name = column.heading.name
-        doubtful = _WEIGHTY.search(name) or unit_of(column.cells[0]) not in (None, UNKNOWN)
-        if _INDEX.fullmatch(name) and not column.heading.unit and _counts(column, named=bool(name)):
+        _, name, unit, _ = column.heading
+        # A size of the model, such as `feed_offset [mm]`, cannot bear on a table with no lengths.
+        harmless = unit and unit.kind == "length" and "position" not in known
+        doubtful = _WEIGHTY.search(name) and not harmless
+        doubtful = doubtful or unit_of(column.cells[0]) not in (None, UNKNOWN)
+        if _INDEX.fullmatch(name) and not unit and _counts(column, named=bool(name)):
             index.append(column)
         elif doubtful or _misspelt(name, known):
             refused.append(column)
         elif column.constant and len(table.lines) > 1:
             constant.append(column)
-        elif not column.heading.unit and len(table.lines) > 2 and _counts(column, named=False):
+        elif not unit and len(table.lines) > 2 and _counts(column, named=False):
             index.append(column)
         else:
             refused.append(column)
@@ -140,7 +143,7 @@ def _skip_or_refuse(columns: list[Column], table: Table, known: list[str]) -> No
     for column in refused:
         name = column.heading.name
         what = f"unknown column {column.title}" if name else "a column has no name"
-        advice = suggestion(name, known) or f" Remove it, or name it one of: {', '.join(known)}."
+        advice = _misspelt(name, known) or f" Remove it, or name it one of: {', '.join(known)}."
         table.fault(f"{what}.{advice}")
 
 
@@ -149,8 +152,8 @@ def _titled(column: Column) -> Column:
     return replace(column, heading=column.heading._replace(text=text))
 
 
-def _misspelt(name: str, known: list[str]) -> bool:
-    return bool(suggestion(name, known, cutoff=0.75))
+def _misspelt(name: str, known: list[str]) -> str:
+    return suggestion(name, known, cutoff=0.75)
 
 
 def _counts(column: Column, *, named: bool) -> bool:

@@ -19,11 +19,12 @@ WAVELENGTHS, UNKNOWN = Unit("wavelengths"), Unit("unknown")
 _SPELLINGS = {
     DEGREES: "deg degs degree degrees °",
     Unit("angle", 180 / math.pi): "rad rads radian radians",
-    DECIBELS: "db dbi dbic dbd dbc dbr dbm dbw dbv dbuv dbv/m dbmv/m dbuv/m db(v/m) decibels",
-    LINEAR: "linear lin v volts v/m au",
+    DECIBELS: "db dbi dbic dbd dbc dbr dbm dbw dbv dbuv dbv/m dbmv/m dbuv/m dbw/m2 decibels "
+    "db(v) db(v/m) db(a/m) db(w/m2)",
+    LINEAR: "linear lin v volts v/m a/m au",
     Unit("linear", 1e-3): "mv mv/m",
     Unit("linear", 1e-6): "uv uv/m",
-    Unit("power"): "w watt watts",
+    Unit("power"): "w watt watts w/m2 w/m^2 va/m2 w/sr",
     Unit("power", 1e-3): "mw",
     WAVELENGTHS: "wavelength wavelengths λ lambda lambdas wl",
     Unit("length"): "m metre metres meter meters",
@@ -74,6 +75,8 @@ def heading(text: str) -> Heading:
     rest = " ".join(plain(text[:500]).lower().translate(_GREEK).split())
     case = tuple((key, quoted or bare) for key, quoted, bare in _CASE.findall(rest))
     rest = re.sub(r"\([\s,;]*\)", "", _CASE.sub("", rest)).strip(" -,;*`")
+    rest = re.sub(r"\)_\d+", ")", rest)  # HFSS numbers a second trace of one quantity
+    rest = re.sub(r"^abs\([vhp] ?\)", "abs(e)", rest)  # CST's other fields; its V is no unit
     unit = None
     # Round brackets may hold a part of the name, as in Abs(Theta).
     if (last := _BRACKETED.search(rest)) and (last[2] is None or unit_of(last[2]) != UNKNOWN):

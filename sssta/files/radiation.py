@@ -17,10 +17,19 @@ _LEVELS = ("linear", "dB", "power")
 _SIZE = r"((abs|mag|magnitude)_?)?"
 _POWER = r"(reali[sz]ed_?)?gain|grlz|dir|directivity|power"
 _FIELD = rf"({_POWER}|r?e|e_?field|field|amplitude)"
+_OF_FIELD = re.compile(r"(^|_)r?e_?[tplrhvcx]|field")
 _ANGLE = r"(theta|th|angle|ang|az|azimuth|el|elev|elevation)(_angle)?|(scan|polar)_angle"
-_OTHER = (
-    r"[lr]hcp?|left|right|(co|cross|x|cx)_?pol\w*|co|cross|l3[xy]|horiz\w*|vert\w*|[hv]_?pol\w*"
-)
+_OTHER = r"(co|cross|x|cx)_?pol[a-z]*|co|cross"
+# Pairs of polarisations that make up the whole field.
+BASES = ("theta", "phi"), ("horizontal", "vertical"), ("left", "right")
+_AXES = {
+    "theta": "(theta|(?<=e)th|(?<=e_)th)",
+    "phi": "(phi|(?<=e)ph|(?<=e_)ph)",
+    "horizontal": "(l3x|horiz[a-z]*|h_?pol[a-z]*)",
+    "vertical": "(l3y|vert[a-z]*|v_?pol[a-z]*)",
+    "left": "(lhcp?|left)",
+    "right": "(rhcp?|right)",
+}
 
 THETA = Quantity("theta", rf"{_ANGLE}|sin_?(theta|angle)|u", ("angle",))
 PHI = Quantity("phi", r"phi(_angle)?", ("angle",))
@@ -35,8 +44,8 @@ PHASE = Quantity("phase", r"(phase|pha|arg)(_s[12][12])?|s[12][12]_phase", ("ang
 # The parts of a field by polarisation. Their names are no identifiers, so messages list none.
 PARTS = (
     *(
-        Quantity(f"{part} {axis}", names.replace("AXIS", axis), kinds)
-        for axis in ("theta", "phi")
+        Quantity(f"{part} {axis}", names.replace("AXIS", spellings), kinds)
+        for axis, spellings in _AXES.items()
         for part, names, kinds in (
             ("real", r"(re|real)_(r?e_?)?AXIS|e_?AXIS_(re|real)", ("linear",)),
             ("imaginary", r"(im|imag)_(r?e_?)?AXIS|e_?AXIS_(im|imag)", ("linear",)),
@@ -44,8 +53,9 @@ PARTS = (
             ("size", rf"{_SIZE}({_FIELD}_?)?AXIS(_(abs|mag|magnitude|gain))?", _LEVELS),
         )
     ),
-    Quantity("other part", rf"{_SIZE}({_FIELD}_?)?({_OTHER})(_gain)?", _LEVELS),
-    Quantity("other figure", rf"phase_(r?e_?)?({_OTHER})|ax(ial)?_?ratio(_?value)?"),
+    Quantity("other part", rf"{_SIZE}({_FIELD}_?)?({_OTHER})(_(abs|mag|gain))?", _LEVELS),
+    Quantity("other phase", rf"phase_(r?e_?)?({_OTHER})|({_OTHER})_phase"),
+    Quantity("axial ratio", r"ax(ial)?_?ratio(_?value)?"),
 )
 COLUMNS = (THETA, PHI, FREQUENCY, VALUE, PHASE, *PARTS)
 
@@ -64,6 +74,8 @@ def one_frequency(table: Table) -> float | None:
 
 def directions(table: Table) -> tuple[Reals, Reals | None]:
     """Theta in degrees, and phi if the table has it. A cut along phi is read as one along theta."""
+    if sphere := _azimuth_and_elevation(table):
+        return sphere
     theta, phi = table.one("theta"), table.one("phi")
     if phi and not phi.constant and (not theta or theta.constant) and len(set(phi.cells)) > 2:
         table.skip([theta] if theta else [], "the same in every row")
@@ -73,7 +85,31 @@ def directions(table: Table) -> tuple[Reals, Reals | None]:
         return np.full(len(table.lines), np.nan), None
     if re.match(r"phi|az|el", theta.heading.name):
         table.note(f"{theta.title} is read as the angle from broadside.")
-    return _degrees(table, theta), table.numbers(phi, -360, 360) if phi else None
+    return _degrees(table, theta), _angles(table, phi) if phi else None
+
+
+def _azimuth_and_elevation(table: Table) -> tuple[Reals, Reals] | None:
+    """Theta and phi of a table over two angles, where either goes by one of these names."""
+    varying = [c for c in (*table.all("theta"), *table.all("phi")) if not c.constant]
+    around = [c for c in varying if re.match("az|phi", c.heading.name)]
+    down = [c for c in varying if re.match("el|th", c.heading.name)]
+    if len(varying) != 2 or len(around) != 1 or len(down) != 1:
+        return None
+    if down[0].heading.name.startswith("th") and around[0].quantity == PHI:
+        return None
+    theta, phi = _angles(table, down[0]), _angles(table, around[0])
+    said = f"{around[0].title} is read as phi, and {down[0].title}"
+    if down[0].heading.name.startswith("th") or theta.max() > 90 or len(set(phi % 180)) == 1:
+        table.note(f"{said} as theta, the angle from broadside.")
+    elif theta.min() < 0 and np.ptp(phi) >= 270:
+        table.note(f"{said} as the height over the array's plane: broadside is at 90°.")
+        theta = 90 - theta
+    else:
+        table.fault(
+            f"{around[0].title} and {down[0].title} do not tell where broadside is. Give theta, "
+            "the angle from broadside, and phi, the angle about it."
+        )
+    return theta, phi
 
 
 def _degrees(table: Table, column: Column) -> Reals:
@@ -81,12 +117,7 @@ def _degrees(table: Table, column: Column) -> Reals:
         sines = table.numbers(column)
         table.refuse(column, abs(sines) > 1, "must be from -1 to 1, as a sine.")
         return np.round(np.degrees(np.arcsin(np.clip(sines, -1, 1))), 9)
-    angles = table.numbers(column)
-    table.refuse(column, abs(angles) > 360 + HORIZON_SLACK, "must be from -360 to 360 degrees.")
-    angles = np.where(abs(angles) > 360 + HORIZON_SLACK, np.nan, angles)
-    if column.unit != DEGREES:
-        quarters = np.round(angles / 90) * 90
-        return np.round(np.where(abs(angles - quarters) < HORIZON_SLACK, quarters, angles), 9)
+    angles = _angles(table, column)
     widest = abs(angles).max()
     whole_turn = np.isclose(widest, [np.pi, 2 * np.pi], atol=0.02).any()
     if not column.heading.unit and (0 < widest < SMALL_ANGLES or whole_turn):
@@ -94,6 +125,16 @@ def _degrees(table: Table, column: Column) -> Reals:
             f"every angle is under {max(SMALL_ANGLES, np.ceil(widest)):g}°, and is read in "
             "degrees. For radians name the column theta (rad); for sines, sin_theta."
         )
+    return angles
+
+
+def _angles(table: Table, column: Column) -> Reals:
+    angles = table.numbers(column)
+    table.refuse(column, abs(angles) > 360 + HORIZON_SLACK, "must be from -360 to 360 degrees.")
+    angles = np.where(abs(angles) > 360 + HORIZON_SLACK, np.nan, angles)
+    if column.unit != DEGREES:
+        quarters = np.round(angles / 90) * 90
+        return np.round(np.where(abs(angles - quarters) < HORIZON_SLACK, quarters, angles), 9)
     return angles
 
 
@@ -110,7 +151,10 @@ def phases(table: Table, column: Column, *, empty: float | None = None) -> Reals
 
 def amplitudes(table: Table, column: Column) -> Reals:
     """A column of levels as field strengths. A linear gain is a ratio of powers."""
-    is_power = column.unit.kind == "power" or bool(re.search(_POWER, column.heading.name))
+    names = [column.heading.name]
+    if column.quantity in PARTS and not column.heading.unit and not _OF_FIELD.search(names[0]):
+        names += [total.heading.name for total in table.all("value")[:1]]  # as CST's Abs(Theta)[]
+    is_power = column.unit.kind == "power" or bool(re.search(_POWER, " ".join(names)))
     unit = column.unit
     values = table.numbers(column, QUIETEST, LOUDEST) if unit == DECIBELS else table.numbers(column)
     if is_power and not column.heading.unit:
@@ -135,13 +179,14 @@ def amplitudes(table: Table, column: Column) -> Reals:
 def strengths(table: Table) -> tuple[Reals, list[Column]]:
     """The field's strength, and its columns: the total, or both parts, or the one part there is."""
     totals, others = table.all("value"), table.all("other part")
-    sizes = [column for axis in ("theta", "phi") if (column := table.one(f"size {axis}"))]
+    pairs = ([c for axis in pair if (c := table.one(f"size {axis}"))] for pair in BASES)
+    sizes = max(pairs, key=len)
     copolar = [c for c in others if re.search(r"(^|_)co(_?pol|$|_)", c.heading.name)]
     # Programs export gain beside directivity; but two plain values contradict one another.
     if len(totals) > 1 and all(re.search(_POWER, column.heading.name) for column in totals):
         table.skip(totals[1:], f"{totals[0].title} gives the pattern")
     total = table.one("value")
-    used = [total] if total else sizes or copolar[:1] or others[:2]
+    used = [total] if total else sizes or copolar[:1] or others[:1]
     if not used:
         table.fault("the column value is missing. Name it value, or value_db if it is in dB.")
         return np.full(len(table.lines), np.nan), []
@@ -150,4 +195,4 @@ def strengths(table: Table) -> tuple[Reals, list[Column]]:
 
 def skip_parts(table: Table, used: list[Column]) -> None:
     parts = [c for c in table.columns if c.quantity in PARTS and not any(c is u for u in used)]
-    table.skip(parts, f"the pattern is {' with '.join(column.title for column in used)}")
+    table.skip(parts, f"the pattern is in {' and '.join(column.title for column in used[:4])}")

@@ -15,7 +15,9 @@ _SPACES, _WIDE_SPACES = " ", "  "  # under the second, a heading may hold single
 _SEPARATORS = (",", ";", "\t", "|", _SPACES, _WIDE_SPACES)
 _HEADER_WITHIN = 200  # lines; a title block is shorter
 _LONGEST_HEADER = 2**16  # characters: enough for a column for each degree of phi
-_SPACED_HEADING = re.compile(r'"[^"]*"|(?:\s*[(\[][^()\[\]]*[)\]]|\S)+')
+_SPACED_HEADING = re.compile(r'"[^"]*"|(?:\s*\([^()\[\]]*\)|\s*\[[^\[\]]*\]|\S)+')
+_GLUED = re.compile(r"(?<=\])(?=[A-Z])")  # headings too long for their columns
+_CORNER = re.compile(r"(theta|phi|θ|φ)(.{0,9}?)\s*[\\/]\s*(theta|phi|θ|φ)(.{0,9})", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?[.,]?\d")
 _RULE = re.compile(r"[-=_:+*|\s\u2500-\u257f]*")
 _FENCES = ("```", "~~~")
@@ -71,6 +73,7 @@ def _candidates(
         # NumPy and CST write the header as a remark; but a lone # heads a column of numbers.
         remark = bare.startswith(_REMARKS) and not re.match(r"#\s*[,;\t|]", bare)
         header = _header(bare.lstrip("#%/! ") if remark else line[:_LONGEST_HEADER], separator)
+        header = _spelled_out(header)
         if sum(map(bool, header)) < 2 or sum(map(is_numeric, header)) > len(header) / 3:
             continue
         below = (_cells(line[:_LONGEST_HEADER], separator) for line in top[index + 1 :])
@@ -87,10 +90,19 @@ def _candidates(
 
 def _header(line: str, separator: str) -> list[str]:
     if separator == _SPACES:
-        return [plain(cell).strip('"') for cell in _SPACED_HEADING.findall(line)]
+        return [plain(cell).strip('"') for cell in _SPACED_HEADING.findall(_GLUED.sub(" ", line))]
     if separator == _WIDE_SPACES:
         return [plain(cell) for cell in re.split(r"\s{2,}(?![\s(\[])|\t", line.strip())]
     return _cells(line, separator)
+
+
+def _spelled_out(header: list[str]) -> list[str]:
+    """A matrix of gains has `Theta\\Phi` in its corner, and the second angle's values beside it."""
+    corner = _CORNER.fullmatch(header[0]) if header else None
+    if not corner or not all(map(is_numeric, filter(None, header[1:]))):
+        return header
+    name, unit = corner[3], corner[4].strip(" ()[]")
+    return [corner[1] + corner[2], *(at and f"Gain - {name}='{at}{unit}'" for at in header[1:])]
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -120,7 +132,7 @@ def _records(body: str, sheet: Sheet, source: str) -> Iterator[_Record]:
 
 def _fill(sheet: Sheet, records: Iterator[_Record], source: str) -> None:
     for line, cells in records:
-        if not (cells and _NUMERIC.match(cells[0])):
+        if not (cells and _NUMERIC.match(cells[0])) or cells[-1].endswith("."):
             if _is_filler(cells) or cells == sheet.header:
                 continue
             if not sheet.rows and not sheet.units and _is_units(cells):
@@ -159,6 +171,8 @@ def _is_units(cells: list[str]) -> bool:
 def _is_prose(cells: list[str], sheet: Sheet) -> bool:
     if sheet.separator not in (_SPACES, _WIDE_SPACES):
         return " " in cells[0] and not any(map(is_numeric, cells))
+    if is_numeric(cells[0]):  # as in "12 dipoles over 7 wavelengths."
+        return sum(cell[:4].isalpha() and len(cell) > 3 for cell in cells) > 1
     if len(cells) == len(sheet.header):
         return not any(map(is_numeric, cells))
     return is_numeric(sheet.rows[0][0]) or len(cells) > len(sheet.header)

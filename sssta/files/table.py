@@ -40,7 +40,7 @@ class Column:
 
     @property
     def title(self) -> str:
-        return shown(self.heading.text)
+        return shown(re.sub(r" +(?=[ )\]])", "", self.heading.text))
 
     @property
     def unit(self) -> Unit:

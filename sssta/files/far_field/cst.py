@@ -5,26 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .lines import Block, Lines, complex_pairs
+from .lines import OWN_AXES, Block, Lines, complex_pairs
 
 SUFFIXES = (".ffs",)
-MARK = re.compile(r"//\s*CST Farfield Source", re.IGNORECASE)
+MARK = re.compile(r"//\s*(CST Farfield Source|>> Total #phi)", re.IGNORECASE)
 
 
 def blocks(text: str, source: str) -> Iterator[Block]:
     lines = Lines(text, source, remark="//")
-    lines.take("the version")
-    if lines.take("the data type") != "farfield":
-        raise lines.error("the data type must be Farfield, in version 3.0 of the format.")
-    count = lines.count(lines.numbers(1, "the number of frequencies")[0], "frequencies")
-    lines.numbers(3, "the position")
-    axes = [lines.numbers(3, f"the {axis} axis") for axis in "zx"]
-    turned = not np.allclose(axes, [[0, 0, 1], [1, 0, 0]])
-    notes = ("its own z axis is taken as broadside, and its own y axis as the line.",) * turned
-    frequencies = []
-    for _ in range(count):
-        *_powers, (frequency,) = (lines.numbers(1, "a power or a frequency") for _ in range(4))
-        frequencies.append(frequency)
+    frequencies, notes = _header(lines)
     size = 0
     for frequency in frequencies:
         if not size or len(lines.peek().split()) == 2:
@@ -33,3 +22,22 @@ def blocks(text: str, source: str) -> Iterator[Block]:
         rows = lines.rows(size, 6)
         yield Block(frequency, rows[:, 1], rows[:, 0], complex_pairs(rows[:, 2:]), notes)
     lines.end()
+
+
+def _header(lines: Lines) -> tuple[list[float], tuple[str, ...]]:
+    """Versions differ in what comes first. All end with three powers and a frequency, for each."""
+    singles, triples = [], []
+    while (width := len(lines.peek().split())) != 2:
+        if lines.peek() == "farfield":
+            lines.take("the data type")
+        elif width == 3:
+            triples.append(lines.numbers(3, "a position or an axis"))
+        else:
+            singles += lines.numbers(1, "the data type Farfield, or a number of the header")
+    before = len(singles) % 4  # the version and the number of frequencies
+    if not lines.lines[lines.at + 1 :]:
+        raise lines.cut_short("it ends within its header")
+    if len(singles) < 4 or before == 3 or (before == 2 and singles[1] != len(singles) // 4):
+        raise lines.error("the header must give three powers and a frequency for each block.")
+    turned = len(triples) == 3 and not np.allclose(triples[1:], [[0, 0, 1], [1, 0, 0]])
+    return singles[before + 3 :: 4], (OWN_AXES,) * turned

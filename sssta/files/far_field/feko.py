@@ -7,11 +7,12 @@ import numpy as np
 
 from ..._types import Reals
 from ..radiation import LOUDEST
-from .lines import Block, Lines, complex_pairs
+from .lines import OWN_AXES, Block, Lines, complex_pairs
 
 SUFFIXES = (".ffe",)
 MARK = re.compile(r"^(##File Type:|#No\. of Theta Samples:)", re.IGNORECASE | re.MULTILINE)
 _FIELDS = ("re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
+_NAME = re.compile(r'(?:reali[sz]ed )?[^\s"]+')
 _TOTAL = re.compile(r"(directivity|(reali[sz]ed ?)?gain)\(total\)")
 
 
@@ -42,7 +43,8 @@ def _block(lines: Lines) -> Block:
     )
     frequency = _number(lines, keys, "frequency") if "frequency" in keys else None
     columns = dict(zip(names, lines.rows(thetas * phis, len(names)).T, strict=True))
-    return Block(frequency, columns["theta"], columns["phi"], _values(lines, columns))
+    notes = (OWN_AXES,) * ("u-vector" in keys)
+    return Block(frequency, columns["theta"], columns["phi"], _values(lines, columns), notes)
 
 
 def _header(lines: Lines) -> tuple[dict[str, str], list[str]]:
@@ -50,8 +52,8 @@ def _header(lines: Lines) -> tuple[dict[str, str], list[str]]:
     names: list[str] = []
     while lines.peek().startswith("#"):
         line = lines.take("a header").lstrip("# \t")
-        if line.startswith('"'):  # a second such line holds units
-            names = names or re.findall(r'"([^"]*)"', line)
+        if line.startswith(('"', "theta")) and ":" not in line:  # a second such line holds units
+            names = names or _NAME.findall(line.replace("'", ""))  # theta' is in its own axes
         else:
             key, _, value = line.partition(":")
             keys[key.strip()] = value.strip()

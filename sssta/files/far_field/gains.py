@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._types import Complexes
+from ..._types import Complexes, Reals
 from ...errors import InputError
 from .. import radiation
 from ..columns import parse_table
@@ -13,6 +13,7 @@ from .lines import Block
 
 MAX_CHARACTERS = 64 * 2**20
 _SMALLEST_HERTZ = 1e5  # a bare frequency under this is in some larger unit
+_ALIKE = 0.2  # of the field at broadside; in the other basis, its parts turn with phi
 
 
 def blocks(text: str, source: str) -> Iterator[Block]:
@@ -21,16 +22,30 @@ def blocks(text: str, source: str) -> Iterator[Block]:
     table = parse_table(text, source, radiation.COLUMNS, keys=("theta", "phi"))
     theta, phi = radiation.directions(table)
     frequencies = _frequencies(table)
-    values, used = _field(table) or _strength(table)
+    values, used = _field(table, theta, phi) or _strength(table)
+    _check_last_plane(table, theta, phi)
     table.check()
     radiation.skip_parts(table, used)
-    names = {column.quantity.name for column in used}
-    total = len(values) == 2 or "value" in names or {"size theta", "size phi"} <= names
+    total = len(used) > 1 or used[0].quantity == radiation.VALUE
     notes = tuple(note.removeprefix(f"{source}: ") for note in table.notes)
     for frequency in np.unique(frequencies).tolist():
         rows = frequencies == frequency
         cut = np.full(rows.sum(), 90.0) if phi is None else phi[rows]
         yield Block(frequency or None, theta[rows], cut, values[:, rows], notes, total)
+
+
+def _check_last_plane(table: Table, theta: Reals, phi: Reals | None) -> None:
+    """A table counts no rows, but a grid that is cut short ends with a run of too few."""
+    if phi is None or len(phi) < 2 or table.faults:
+        return
+    slow = phi if phi[0] == phi[1] else theta
+    *runs, last = np.diff(np.r_[-1, np.flatnonzero(np.diff(slow)), len(slow) - 1]).tolist()
+    if len(runs) > 2 and len(set(runs)) == 1 and last < runs[0]:
+        table.fault(
+            f"the file is cut short: its last angle has {last} rows, and the others {runs[0]}. "
+            "Export or copy it again.",
+            len(slow) - 1,
+        )
 
 
 def _frequencies(table: Table) -> np.ndarray:
@@ -47,10 +62,37 @@ def _frequencies(table: Table) -> np.ndarray:
     return np.zeros(len(table.lines))
 
 
-def _field(table: Table) -> tuple[Complexes, list[Column]] | None:
-    """Along theta and phi, if the table has both with their phases."""
+def _field(table: Table, theta: Reals, phi: Reals | None) -> tuple[Complexes, list[Column]] | None:
+    """Along theta and phi, if the table has a pair of polarisations with their phases."""
+    for basis in radiation.BASES:
+        if pair := _pair(table, basis):
+            break
+    else:
+        return None
+    (first, second), used = pair
+    if basis[0] == "theta":
+        return pair
+    # Ludwig's third definition shows at broadside, where its parts are alike for every phi.
+    pole = theta == 0
+    if phi is None or len(set(phi[pole] % 180)) < 2 or not abs(pair[0][:, pole]).max() > 0:
+        return None
+    at_pole = pair[0][:, pole]
+    ludwig = abs(at_pole - at_pole[:, :1]).max() < _ALIKE * abs(at_pole).max()
+    if basis[0] == "left":
+        first, second = (first + second) / np.sqrt(2), 1j * (first - second) / np.sqrt(2)
+        parts = "x and y" if ludwig else "theta and phi"
+        table.note(f"left and right are taken as (a ∓ jb)/√2, of the {parts} parts a and b.")
+    elif ludwig:
+        table.note("horizontal and vertical are taken as x and y, by Ludwig's third definition.")
+    else:
+        return None
+    cos, sin = (f(np.radians(phi * ludwig)) for f in (np.cos, np.sin))
+    return np.array([first * cos + second * sin, second * cos - first * sin]), used
+
+
+def _pair(table: Table, basis: tuple[str, str]) -> tuple[Complexes, list[Column]] | None:
     parts, used = [], []
-    for axis in "theta", "phi":
+    for axis in basis:
         real, imaginary, size, phase = (
             table.one(f"{part} {axis}") for part in ("real", "imaginary", "size", "phase")
         )

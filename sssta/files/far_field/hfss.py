@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from ..._types import Reals
+from ...errors import InputError
+from ..text import hertz
 from .lines import Block, Lines, complex_pairs
 
 SUFFIXES = (".ffd",)
@@ -13,7 +16,7 @@ MARK = re.compile(r"\A\s*(?:(?:[\d.e+-]{1,30}[ \t,;]+){2}\d+[ \t,;]*\n\s*){2}", 
 
 
 def blocks(text: str, source: str) -> Iterator[Block]:
-    lines = Lines(text, source)
+    lines = Lines(text, source, remark="#")
     thetas, phis = _range(lines, "theta"), _range(lines, "phi")
     lines.count(len(thetas) * len(phis), "directions")
     theta, phi = np.repeat(thetas, len(phis)), np.tile(phis, len(thetas))
@@ -23,10 +26,21 @@ def blocks(text: str, source: str) -> Iterator[Block]:
         count = lines.count(stated, "frequencies")
     for block in range(1, count + 1):
         frequency = None
-        if count > 1 or lines.peek().startswith("frequency"):
-            (frequency,) = lines.numbers(1, f"frequency {block} of {count}", after="frequency")
+        if count > 1:
+            frequency = _frequency(lines, f"frequency {block} of {count}")
+        elif lines.peek().startswith("frequency"):
+            with suppress(InputError):  # a lone block needs none, and scripts write 0 or 2.4
+                frequency = _frequency(lines, "the frequency")
         yield Block(frequency, theta, phi, complex_pairs(lines.rows(len(theta), 4)))
     lines.end()
+
+
+def _frequency(lines: Lines, what: str) -> float:
+    line = lines.take(what)
+    with suppress(InputError):
+        if line.startswith("frequency"):
+            return hertz(line.removeprefix("frequency").lstrip(" \t:="))
+    raise lines.unexpected(f"{what}, in hertz or with its unit", line)
 
 
 def _range(lines: Lines, name: str) -> Reals:

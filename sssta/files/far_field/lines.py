@@ -12,6 +12,8 @@ from ...errors import InputError, shown
 from ..text import LARGEST
 
 MAX_DIRECTIONS = 1_100_000  # at one frequency: a whole sphere at every quarter of a degree
+_DECIMAL_COMMAS = re.compile(r"^(?:[ \t]*[+-]?\d+,\d+(?:[eE][+-]?\d+)?(?=\s)){4}", re.MULTILINE)
+OWN_AXES = "its own z axis is taken as broadside, and its own y axis as the line."
 
 
 class Block(NamedTuple):
@@ -32,10 +34,14 @@ def complex_pairs(numbers: Reals) -> Complexes:
 
 
 class Lines:
-    """A file in lower case, read from the top. Commas and semicolons count as spaces."""
+    """A file in lower case, read from the top. Commas and semicolons count as spaces,
+    but for decimal commas between numbers that spaces set apart.
+    """
 
     def __init__(self, text: str, source: str, remark: str = "\0") -> None:
         self.source, self.remark = source, remark
+        if _DECIMAL_COMMAS.search(text, 0, 2**14):
+            text = text.replace(",", ".")
         self.lines = text.lower().replace(",", " ").replace(";", " ").split("\n")
         self.at = 0  # lines read
 
@@ -67,9 +73,12 @@ class Lines:
         values = _floats(line.removeprefix(after).lstrip(" :=")) if line.startswith(after) else []
         if len(values) == count:
             return values
+        raise self.unexpected(what, line)
+
+    def unexpected(self, what: str, line: str) -> InputError:
         if not self.lines[self.at :]:
-            raise self.cut_short(f"it ends within {what}")
-        raise self.error(f"expected {what}, not '{shown(line)}'.")
+            return self.cut_short(f"it ends within {what}")
+        return self.error(f"expected {what}, not '{shown(line)}'.")
 
     def count(self, value: float, what: str) -> int:
         if not (1 <= value <= MAX_DIRECTIONS and float(value).is_integer()):

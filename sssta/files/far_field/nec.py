@@ -29,8 +29,12 @@ def blocks(text: str, source: str) -> Iterator[Block]:
             frequency = float(found[1]) * 1e6
         elif found := _SURROUNDINGS.match(line):
             grounded = not found[1]
+        elif re.match(r"plane wave\W+theta", line):
+            raise lines.error("this run scatters a plane wave. Drive the element with a source.")
         elif "- radiation patterns -" in line:
             rows = lines.rows(_rows_ahead(lines), _WIDTH).T
+            if grounded:  # from theta = -180, NEC prints rows under the ground too
+                rows = rows[:, np.cos(np.radians(rows[0])) > -1e-3]
             values = rows[[7, 9]] * np.exp(1j * np.radians(rows[[8, 10]]))
             yield Block(frequency, rows[0], rows[1], values, grounded=grounded)
             tables, finished = tables + 1, False

@@ -39,6 +39,8 @@ def _check(block: Block, source: str) -> None:
         raise InputError(
             f"{source}: {len(block.theta):,} directions are over the limit of {MAX_DIRECTIONS:,}."
         )
+    if not len(block.theta):
+        raise InputError(f"{source}: every direction of the pattern lies under the ground.")
     if max(abs(block.theta).max(), abs(block.phi).max()) > 720:
         raise InputError(f"{source}: theta and phi must be in degrees, within two turns of zero.")
     order = np.lexsort((block.phi, block.theta))
