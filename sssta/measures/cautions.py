@@ -1,12 +1,15 @@
 """What makes an array a poor antenna, however good its figures in the cut are."""
 
+import math
+
 import numpy as np
 
-from ..physics.directions import sind
+from ..physics.directions import Directions, on_cones, over_disc, sind
+from ..target.coverage import State
 from ..target.cut import HALF_POWER
 from .lobes import in_any
 from .pattern import Pattern
-from .peaks import Zone, peaks
+from .peaks import DENSITY, LEAST_SIZE, Zone, peaks
 
 OFF_PEAK = 10 ** (0.5 / 20)  # a peak this far above the beam is not where it was asked for
 HIGHER = 10 ** (0.02 / 20)  # another lobe that passes the beam's own peak by more than sampling can
@@ -32,7 +35,26 @@ def mispointed(pattern: Pattern) -> bool:
 def grating_lobe(pattern: Pattern) -> bool:
     """In any state: an array that is to scan must not hide one until it does."""
     off_cone = peaks(pattern, Zone(masked=True, sphere=True, copolar=False, steered=True))
-    return bool(np.any(off_cone.levels > GRATING))
+    return any(
+        not _on_skirt(pattern, off_cone.toward.take([n]), State(*(s[n] for s in off_cone.states)))
+        for n in np.flatnonzero(off_cone.levels > GRATING).tolist()
+    )
+
+
+def _on_skirt(pattern: Pattern, toward: Directions, state: State) -> bool:
+    """Whether that direction lies within a beam that is only wider than the guard.
+
+    From the beam's cone to there, the level then stays within 3 dB of the beam's own.
+    """
+    coverage, (u, v, n) = pattern.target.coverage, (float(part[0]) for part in toward)
+    aim = coverage.aim(state)
+    way = np.linspace(0, 1, 3 * DENSITY * math.ceil(max(pattern.length, LEAST_SIZE)))
+    along = aim.v + way * (v - aim.v)
+    path = on_cones(along, np.degrees(np.arctan2(u, n)) + 0 * way)
+    if coverage.planar:
+        path = over_disc(aim.u + way * (u - aim.u), along, n < 0)
+    levels, own = (pattern.level(at, state, copolar=False) for at in (path, aim))
+    return bool(levels.min() > GRATING * (1 - 1e-3) and levels.max() < own[0] / GRATING)
 
 
 def low_gain(pattern: Pattern, directivity_dbi: float) -> bool:

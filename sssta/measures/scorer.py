@@ -18,7 +18,7 @@ from ..target.outline import half_wave_sites
 from . import cautions
 from .catalogue import MEASURES, Measures
 from .lobes import Lobes, even_angles, held_down
-from .pattern import Pattern, pattern_of
+from .pattern import SILENT, Pattern, pattern_of
 from .peaks import Zone, peaks, sidelobes
 from .sphere import mean_power
 
@@ -136,7 +136,8 @@ class Score:
         wanted = np.interp(lobes.angles, cut.angles[order], abs(cut.values[order]))
         for beam in cut.beams:
             beyond[lobes.beam(beam, wanted)] = False
-        return _highest_db(lobes.level[beyond])
+        # A beam may stay under the level that fits a pattern file best, which would flatter it.
+        return _highest_db(lobes.level[beyond] / np.clip(lobes.level[~beyond].max(), SILENT, 1))
 
     @cached_property
     def mask_level_db(self) -> float:
