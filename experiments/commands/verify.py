@@ -8,7 +8,8 @@ For your own dipole table, say what it is meant to do with a sweep's design sett
 Errors are standard deviations. Results go to <out>/<name>/verify/<id>, or to save=.
 
 max.<measure>= and min.<measure>= set the limits for the yield, on any measure of results.csv.
-Without one, the sidelobes may rise 3 dB above the ideal array's.
+Without one, the limit is the design's max_mask_level_db or its mask file; with neither, the
+sidelobes may rise 3 dB above the ideal array's.
 """
 
 from dataclasses import replace
@@ -152,7 +153,7 @@ def _check_beam(subject: Subject, *, stop: bool) -> None:
     (theta, phi, level), coverage = stray, subject.pattern.target.coverage
     where = f"{theta:.1f} degrees, not at {coverage.theta:g}"
     if coverage.planar:
-        where = f"theta={theta:.1f} phi={phi:.1f}, not at {coverage.theta:g} and {coverage.phi:g}"
+        where = f"theta={theta:.0f} phi={phi:z.0f}, not at {coverage.theta:g} and {coverage.phi:g}"
     text = f"array peaks at {where}, where it is {level:.1f} dB weaker."
     if stop:
         raise InputError(

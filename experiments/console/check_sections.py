@@ -15,6 +15,7 @@ from sssta.checks.wires import PORT_OHMS, Wires
 from sssta.files.dipoles import dipole_rows
 from sssta.measures.catalogue import MEASURES
 from sssta.measures.pattern import Pattern
+from sssta.physics.far_field import FarField
 from sssta.physics.model import LIGHT_SPEED
 from sssta.target.coverage import NOMINAL, State
 
@@ -83,11 +84,10 @@ def _print_outcomes(title: str, patterns: dict[str, Pattern], first: tuple[str, 
 
 
 def _summary(outcome: Outcome) -> str:
-    held = held_measure(outcome.pattern.target)
-    return (
-        f"error {outcome.error:.3f}, peak sidelobe {number(outcome.peak_sidelobe_db, '.2f')} dB, "
-        f"{MEASURES[held].title.lower()} {number(getattr(outcome, held), '.2f')} dB"
-    )
+    keys = "peak_sidelobe_db", held_measure(outcome.pattern.target)
+    levels = ((MEASURES[key].title.lower(), getattr(outcome, key)) for key in keys)
+    said = (f"no {name}" if np.isnan(db) else f"{name} {db:z.2f} dB" for name, db in levels)
+    return ", ".join([f"error {outcome.error:.3f}", *said])
 
 
 def ideal(title: str, subject: Subject) -> None:
@@ -116,6 +116,8 @@ def ideal(title: str, subject: Subject) -> None:
 def band(subject: Subject, percent: float) -> Panel:
     spec, pattern = subject.spec, narrowband(subject.pattern)
     print(f"\n== Band: {percent:g}% wide, with fixed phases{', over the scan' * bool(spec.scan)}")
+    if isinstance(spec.element, FarField):
+        say("The element keeps the pattern of the centre.")
     offsets = np.linspace(-percent / 2, percent / 2, 5).tolist()
     patterns = {f"{offset:+g}%": steering.detuned(pattern, 1 + offset / 100) for offset in offsets}
     _print_outcomes("frequency", patterns, _FIGURES)

@@ -55,7 +55,7 @@ def tolerances(subject: Subject, settings: dict[str, Any], limits: list[Limit]) 
     if limits:
         yields = ", ".join(f"{_yield(run, limits):.1%} with {name}" for name, run in runs.items())
         print(f"Yield for {' and '.join(map(str, limits))}: {yields}.")
-    _worst_to_lose(pattern, max(count, tolerance.trials_in(pattern, SECONDS)))
+    _worst_to_lose(pattern, max(count, tolerance.trials_in(pattern, SECONDS)), limits)
     print(
         f"Mean sidelobe floor: {number(runs['all working'].floor_db, '.2f')} dB; "
         f"the closed form gives {number(tolerance.expected_floor_db(pattern, errors), '.2f')} dB."
@@ -66,10 +66,15 @@ def tolerances(subject: Subject, settings: dict[str, Any], limits: list[Limit]) 
 
 
 def _usual_limits(ideal: Outcome) -> list[Limit]:
-    """None for a level that no one would accept: it passes the beam, or does not exist."""
+    """The design's own requirement, if it has one.
+
+    There is none for a level that no one would accept: it passes the beam, or does not exist.
+    """
     target = ideal.pattern.target
     if target.limits:
         return [Limit("min", "mask_margin_db", 0)]
+    if (asked := target.spec.max_mask_level_db) is not None:
+        return [Limit("max", held_measure(target), asked)]
     key = "peak_sidelobe_db" if target.in_one_cut else held_measure(target)
     value = round(getattr(ideal, key) + MARGIN_DB, 1)
     return [Limit("max", key, value)] if value < 0 else []
@@ -94,15 +99,16 @@ def _yield(run: _Run, limits: list[Limit]) -> float:
     return 1 - float(np.any(np.array(over) > SLACK, axis=0).mean())
 
 
-def _worst_to_lose(pattern: Pattern, most: int) -> None:
+def _worst_to_lose(pattern: Pattern, most: int, limits: list[Limit]) -> None:
     """Each dead in turn, in an otherwise perfect array; of a large one, only the strongest."""
-    target = pattern.target
     tried = np.sort(np.argsort(-abs(pattern.weights), kind="stable")[:most]).tolist()
-    key = "error" if target.in_one_cut else held_measure(target)
-    dead = max(tried, key=lambda n: getattr(Outcome(tolerance.without(pattern, n)), key))
-    worst = Outcome(tolerance.without(pattern, dead))
+    key, sign = (
+        (limits[0].measure, 1 if limits[0].side == "max" else -1) if limits else ("error", 1)
+    )
+    lost = np.array([getattr(Outcome(tolerance.without(pattern, n)), key) for n in tried], float)
+    worst = int(np.nan_to_num(sign * lost, nan=-np.inf).argmax())
     among = f", of the {most:,} strongest," * (len(tried) < len(pattern.weights))
-    level = f"peak sidelobe {number(worst.peak_sidelobe_db, '.2f')} dB"
-    if not target.in_one_cut:
-        level = f"{key} {figure_text(key, getattr(worst, key))}"
-    print(f"The worst dipole to lose{among} is {dead + 1}: error {worst.error:.4g}, {level}.")
+    print(
+        f"The worst dipole to lose{among} is {tried[worst] + 1}: "
+        f"{key} is then {figure_text(key, lost[worst])}."
+    )
