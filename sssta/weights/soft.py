@@ -33,6 +33,7 @@ class Stage(NamedTuple):
     iterations: int
     tolerance: float  # in the log of a power, which is 4.3 dB
     exchange: bool = False  # whether the scorer's peaks are first added to the samples
+    firmness: float = 1.0  # of the spacing and the outline: where they give, a crowd can rearrange
 
 
 FINISH = (
@@ -153,13 +154,13 @@ class Soft:
         free += [] if self.uniform else [REAL] if real else [REAL, IMAGINARY]
         taper = None if self.uniform else _nearest_real(draft.taper) if real else draft.taper
         draft, more = Draft.of(draft.point[:2].T, draft.axes, taper), []
-        for sharpness, iterations, tolerance, exchange in stages:
+        for sharpness, iterations, tolerance, exchange, firmness in stages:
             if exchange and not (self.squares or self.target.limits):
                 more += self._peaks(draft)
                 problem = self._pack(used, bound, more).problem
             value, spent = descend(
                 problem._replace(bound=bound),
-                room,
+                room._replace(firmness=firmness),
                 draft.point,
                 order,
                 groups,

@@ -26,7 +26,17 @@ from ..layout import Layout
 from . import room as limits
 from .proposals import Lattice, Line, Panel, Proposer
 
-SCREEN = (Stage(4, 60, 2e-2), Stage(16, 100, 1e-2), Stage(64, 150, 5e-3))
+SCREEN = (
+    Stage(4, 60, 2e-2, firmness=0.3),
+    Stage(16, 100, 1e-2, firmness=0.3),
+    Stage(64, 150, 5e-3, firmness=0.5),
+)
+# A panel's elements can pass each other, so there a few long descents do better than many short.
+SCREEN_PANEL = (
+    Stage(4, 300, 2e-3, firmness=0.1),
+    Stage(16, 400, 1e-3, firmness=0.1),
+    Stage(64, 500, 5e-4, firmness=0.3),
+)
 SCREEN_SQUARES = (Stage(4, 60, 2e-2), Stage(32, 200, 3e-3))
 GO_ON = 0.4  # share of the proposals that pass each stage
 FRESH = 0.35  # share of the work that goes to fresh starts
@@ -59,6 +69,8 @@ class Search:
         self.pools: dict[int, list[Draft]] = defaultdict(list)
         self.found: dict[int, Found] = {}
         self.descents = 0
+        crowd = moving and self.spec.planar
+        self._stages = SCREEN_SQUARES if squares else SCREEN_PANEL if crowd else SCREEN
         self._softs: dict[tuple[float, int], Soft] = {}
         self._mixed = np.flatnonzero(abs(target.fields).max(axis=0) > 0)
         self._reception = abs(target.p) @ abs(target.fields) / target.energy
@@ -110,7 +122,7 @@ class Search:
         )
         seeds = [proposer.resized(d, count) for n in near[:2] for d in self.pools[n][:2]]
         seeds += [start] if start else []
-        history: list[list[float]] = [[] for _ in SCREEN]
+        history: list[list[float]] = [[] for _ in self._stages]
         began, work, tried = soft.work, share * self.seconds(count), 0
         while seeds or tried < FEWEST or soft.work - began < work:
             early = not pool or count == 1 or tried < FEWEST / 2 or soft.work - began < FRESH * work
@@ -150,7 +162,7 @@ class Search:
     ) -> None:
         """With a `history` of the values at each stage, a draft must be among the better ones."""
         self.descents += 1
-        stages, count = SCREEN_SQUARES if self.squares else SCREEN, len(draft.axes)
+        stages, count = self._stages, len(draft.axes)
         weak = self._reception[draft.axes] @ self._reception[draft.axes]
         handicap = BELOW_FLOOR * (weak * weight_bound(self.spec) ** 2 < 1)
         for index, stage in enumerate(stages):
@@ -179,7 +191,7 @@ class Search:
         return self._scored(None if point is None else replace(draft, point=point))
 
     def _best_pitch(self, soft: Soft, draft: Draft) -> Draft:
-        """A compass search. The best pitch lies on a cliff, where a grating lobe comes into view."""
+        """A compass search: the best pitch lies on a cliff, where a grating lobe appears."""
         best, step = soft.descended(draft, FINISH[:2]), FIRST_STRETCH
         moves = [
             (axis, sign) for axis in ((X, Y) if self.spec.planar else (Y,)) for sign in (1, -1)

@@ -43,3 +43,4 @@ class Room(NamedTuple):
     half_width: float
     half_length: float
     ellipse: bool
+    firmness: float = 1.0  # scales the penalty

@@ -50,7 +50,8 @@ def penalised(
     for row in range(4):
         for n in range(len(order)):
             gradient[row, order[n]] = slopes[row, n]
-    return value + (crowding(room, point, STIFFNESS * stiff, gradient) if room.spacing else 0.0)
+    stiffness = STIFFNESS * stiff * room.firmness
+    return value + (crowding(room, point, stiffness, gradient) if room.spacing else 0.0)
 
 
 @compiled
