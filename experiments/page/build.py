@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.utils import htmlsafe_json_dumps
 
 from sssta.measures.catalogue import CAUTIONS
 from sssta.spec import KINDS, SCENARIO
@@ -42,12 +43,11 @@ def write_report(store: Store) -> Path:
     dipoles = []
     for index, record in enumerate(store.records()):
         rows.append(record.row | {"index": index})
-        dipoles.append(_packed(record.dipoles))
+        dipoles.append(_json(_packed(record.dipoles)))
     write_sensitivity(store.folder, shares := sensitivity(rows))
     here = Path(__file__).parent
     pages = Environment(loader=FileSystemLoader(here), autoescape=True, undefined=StrictUndefined)
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    pages.filters |= {"counted": counted}
+    pages.filters |= {"counted": counted, "json": _json}
     page = pages.get_template("report.html").stream(
         name=store.folder.name,
         tally=tally(rows),
@@ -60,6 +60,11 @@ def write_report(store: Store) -> Path:
     with replacing(path := store.folder / "report.html") as file:
         file.writelines(page)
     return path
+
+
+def _json(value: Any) -> str:
+    """Dipoles and scenarios become text one by one, which halves a large study's memory."""
+    return htmlsafe_json_dumps(value, separators=(",", ":"), allow_nan=False)
 
 
 def _plotly() -> str:
@@ -89,7 +94,7 @@ def _data(store: Store, rows: list[Row]) -> dict[str, Any]:
     for index, group in enumerate(by_scenario(rows)):
         target = target_of(store.spec(group[0]))
         element = elements.setdefault(target.radiator.element, len(elements))
-        scenarios.append(scenario(target, group, element))
+        scenarios.append(_json(scenario(target, group, element)))
         for row in group:
             row |= {"scenario": index, "entrant": entrant(row), **_standing(row)}
             row["problem"] = problems.setdefault(_problem(row), len(problems))
