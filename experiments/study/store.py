@@ -180,6 +180,11 @@ class Store:
         found = ((d.id, *self.db.execute(query, (d.work,)).fetchone()) for d in designs)
         return [{"id": id, "status": status, **json.loads(text)} for id, status, text in found]
 
+    def planned(self) -> list[dict[str, Any]]:
+        """Each design's settings that are not at their defaults, with a result or without."""
+        texts = self.db.execute("SELECT settings FROM designs").fetchall()
+        return [json.loads(text) for (text,) in texts]
+
     def count(self) -> int:
         return self.db.execute("SELECT count(result) FROM designs").fetchone()[0]
 

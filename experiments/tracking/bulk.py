@@ -14,7 +14,8 @@ from urllib.request import url2pathname
 
 from ..study.csv_views import FIGURES
 from .client import LACKS, NAME, TAGS, Client, Entry, Experiment, Known, Points
-from .content import PATTERN, Content
+from .content import Content
+from .dashboard import PATTERN
 from .database import sqlite_uri
 
 _TABLES = {

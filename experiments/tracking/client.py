@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..study.csv_views import FIGURES
-from .content import PATTERN, Content
+from .content import Content
+from .dashboard import PATTERN
 
 T = TypeVar("T")
 PAGE = 200  # runs; a page must arrive well within the driver's patience

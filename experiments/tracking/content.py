@@ -1,6 +1,6 @@
 """What a design's run holds."""
 
-import json
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +9,18 @@ from sssta import Spec
 from sssta.measures.pattern import pattern_of
 from sssta.physics.model import decibels
 
+from ..analysis.goals import aim
 from ..analysis.labels import short_name
 from ..settings.arguments import spelled
 from ..study.csv_views import FIGURES, SETTINGS
 from ..study.store import Record, Store, array_of
+from .dashboard import LOADED, PATTERN, view
 from .database import VIEW
 
 ANGLES = np.arange(-90.0, 91.0)
 FLOOR_DB = -60.0  # a null would otherwise squash the chart
-PATTERN = "beam_pattern_db"
+LONG = 12  # wavelengths; from there on, one sample a degree can miss a lobe's top by 0.5 dB
+VIEW_TAG = f"mlflow.sharedViewState.{VIEW}"
 
 
 class Content(NamedTuple):
@@ -35,6 +38,8 @@ def content_of(record: Record) -> Content:
         "versions": ", ".join(f"{name} {version}" for name, version in record.versions.items()),
         "finished": str(record.finished),
     }
+    if row["status"] == "ok":
+        tags["cautions"] = row.get("cautions") or "none"
     # Settings are metrics too, since params neither sort nor chart as numbers.
     numeric = (key for key in (*FIGURES, *SETTINGS) if isinstance(row.get(key), int | float))
     return Content(
@@ -46,22 +51,27 @@ def content_of(record: Record) -> Content:
 
 
 def experiment_tags(store: Store) -> dict[str, str]:
-    """Each is set only where the experiment lacks it."""
+    designs, first = store.planned(), list(islice(store.rows(), LOADED))
+    given = {key for settings in designs for key in settings}
+    swept = [
+        key
+        for key in SETTINGS
+        if key in given and any(each.get(key) != designs[0].get(key) for each in designs)
+    ]
     return {
         "mlflow.experimentKind": "custom_model_development",
-        f"mlflow.sharedViewState.{VIEW}": view(),
+        VIEW_TAG: view(swept, len(designs), aim(first) if first else "error"),
     }
 
 
-def view() -> str:
-    """The UI's state for our link. Left alone, its runs table shows no measure at all."""
-    columns = "dipoles", "error", "peak_sidelobe_db", "theta_ml", "seconds"
-    chosen = [f"metrics.`{key}`" for key in columns] + ["tags.`status`", "tags.`design_id`"]
-    return json.dumps({"selectedColumns": chosen})
-
-
 def pattern(record: Record, spec: Spec) -> list[tuple[str, float, int]]:
-    """With the angle for its step, so that the UI overlays the patterns of several runs."""
-    response = pattern_of(spec, array_of(record)).in_cut(ANGLES)
+    """With the angle for its step, so that the UI overlays the patterns of several runs.
+
+    Steps are whole numbers, so a long array gets the highest level within each degree.
+    """
+    drawn = pattern_of(spec, array_of(record))
+    side = int(record.row["aperture"] // LONG)
+    within = np.clip(ANGLES[:, None] + np.arange(-side, side + 1) / (2 * side + 1), -90, 90)
+    response = drawn.in_cut(within.ravel()).reshape(within.shape).max(axis=1)
     levels = np.maximum(decibels(response), FLOOR_DB).tolist()
     return [(PATTERN, level, int(angle)) for angle, level in zip(ANGLES, levels, strict=True)]

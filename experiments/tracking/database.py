@@ -24,7 +24,7 @@ IMPATIENT = {
 }
 SERVER = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # processes that we have no use for
 FILE = "mlflow.db"
-VIEW = "designs"  # see content.view
+VIEW = "designs"  # see dashboard.py
 LOCK_WAIT = 120  # seconds; creating the database takes a few on an idle machine
 
 
@@ -55,8 +55,8 @@ def artifact_uri(study: Path) -> str:
 
 
 def runs_link(server: str, experiment_id: str) -> str:
-    """The runs table. The UI's own front page is an empty one about generative AI."""
-    query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
+    """The dashboard. The UI's own front page is an empty one about generative AI."""
+    query = f"workflowType=machine_learning&compareRunsMode=CHART&viewStateShareKey={VIEW}"
     return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?{query}"
 
 

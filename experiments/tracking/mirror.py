@@ -17,7 +17,7 @@ from ..study.store import Record, Store
 from . import database
 from .bulk import Bulk
 from .client import Client, Entry, Experiment, Known
-from .content import content_of, experiment_tags, pattern
+from .content import VIEW_TAG, content_of, experiment_tags, pattern
 from .owner import Owner
 
 _RUN_STATUS = {"ok": "FINISHED", "no_solution": "FINISHED", "failed": "FAILED", "timeout": "KILLED"}
@@ -50,10 +50,14 @@ class Mirror:
         if experiment.deleted:
             self.client.mlflow.restore_experiment(experiment.id)
             self.say(note=f"The MLflow experiment {name} had been deleted, and is restored.")
-        for key, value in experiment_tags(self.store).items():
-            if key not in experiment.tags:
-                self.client.tag_experiment(experiment, key, value)
+        self._tag(experiment)
         return experiment
+
+    def _tag(self, experiment: Experiment) -> None:
+        """The dashboard follows the study as it grows. Any other tag that is there stays."""
+        for key, value in experiment_tags(self.store).items():
+            if key not in experiment.tags or (key == VIEW_TAG and experiment.tags[key] != value):
+                self.client.tag_experiment(experiment, key, value)
 
     def _sort(self, found: Iterator[Known]) -> None:
         """Into ours and others', and delete ours that are doubled."""
@@ -146,6 +150,7 @@ class Mirror:
         self.client.upload(run, report.name, report.read_bytes())
         link = f"./#/experiments/{self.experiment.id}/runs/{run.run_id}/artifacts/{report.name}"
         now = self.client.experiment(self.store.folder.name) or self.experiment
+        self._tag(now)
         note = now.tags.get(_NOTE, "")
         theirs = any(other.run_id in note for other in self.others.values())
         if not note or (note.startswith(_LINK) and not theirs):  # a user's own note stays

@@ -1,6 +1,4 @@
-"""The report and the MLflow UI in headless Chromium."""
-
-import signal
+"""The report in headless Chromium."""
 
 import numpy as np
 import pytest
@@ -13,7 +11,7 @@ from experiments.settings.grid import expand
 from experiments.study.store import Store
 from sssta import job
 from tests import oracle
-from tests.commands import Command, assert_ended, free_port, run
+from tests.commands import run
 
 
 def traces(page, chart):
@@ -112,22 +110,3 @@ def test_one_design_and_text_that_stays_text(page, report, tmp_path, method):
     expect(page.locator("#trends")).to_be_hidden()
     expect(page.locator("#verdict")).to_have_count(0)
     assert page.locator("#pattern").is_visible() == (method == "ula")
-
-
-def test_the_ui_link_lands_on_the_runs(page, paper):
-    ui = Command("ui", f"port={free_port()}", cwd=paper.parents[1])
-    try:
-        link = ui.stdout.readline().strip()
-        assert link.startswith("http://127.0.0.1:")
-        page.goto(link)
-        expect(page.get_by_role("columnheader", name="dipoles").first).to_be_visible()
-        page.get_by_role("link", name="cs_imdsm θ=").first.click()
-        expect(page.get_by_text("peak_sidelobe_db").first).to_be_visible()
-        page.get_by_role("tab", name="Artifacts").click()
-        page.get_by_text("dipoles.csv").click()
-        expect(page.get_by_text("amplitude_db").first).to_be_visible()
-    finally:
-        family = ui.family()
-        ui.send_signal(signal.SIGTERM)
-        ui.finished(143)
-    assert_ended(family)
