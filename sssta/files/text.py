@@ -22,6 +22,7 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{LEFT-TO-RIGHT MARK}\N{ZERO WIDTH NO-BREAK SPACE}", "")
     | {"\N{MASCULINE ORDINAL INDICATOR}": "°", "\N{RING ABOVE}": "°"}
 )
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _CODE_PAGES = ("Windows-1251", "GBK")
 # Western words have an accent or two among plain letters; those of other scripts have none plain.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3,}|(?<![A-Za-z])[\xa1-\xff]{2}(?![A-Za-z])")
@@ -75,6 +76,7 @@ def decode(data: bytes, source: str) -> str:
     text = text.removesuffix("\x1a").lstrip("\ufeff")  # the DOS end mark; a doubled start mark
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file.")
+    text = _COLOUR.sub("", text) if "\x1b" in text else text  # copied from a terminal
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

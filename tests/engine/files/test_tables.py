@@ -73,6 +73,7 @@ def test_small_angles_get_a_note_whose_advice_works(write, name, heading, beam):
         "Theta [deg.]  Phi   [deg.]  Abs(Dir.)[dBi   ]   Abs(Theta)[dBi   ]  Phase(Theta)[deg.]  "
         "Abs(Phi  )[dBi   ]  Phase(Phi  )[deg.]  Ax.Ratio[dB    ]\n" + "-" * 99 + "\n"
         "-30 90 -20 -23 1 -23 5 40\n0 90 0 -3 2 -3 6 30\n30 90 -10 -13 3 -13 7 20\n",
+        "\x1b[1mtheta  value_db\x1b[0m\n-30  -20\n0  0\n30  -10\n",
         "theta,dB(GainRHCP)\n-30,-20\n0,0\n30,-10\n",
     ],
 )
