@@ -26,6 +26,9 @@ ROWS = {
     "designs": "scale.many_designs",
     "kills": "kills.at_seeded_moments",
     "gridless": "gridless.beside_rivals",
+    "masks": "masks.known_levels",
+    "panels": "masks.panels",
+    "design": "masks.design_command",
     "tuning": "tuning.beside_sobol",
     "files": "files.far_fields",
 }

@@ -56,17 +56,17 @@ def _alone(method: str, aperture: int, repeats: int) -> tuple[list[float], str, 
         result = job.run(method, settings)
         times.append(result["figures"]["seconds"])
     outcome = f"{len(result['dipoles'])} dipoles" if result["dipoles"] else result["status"]
-    return times, outcome, _peak_bytes() / MIB
+    return times, outcome, peak_mib()
 
 
-def _peak_bytes() -> int:
+def peak_mib() -> float:
     if sys.platform == "linux":  # where getrusage starts from the parent's peak
-        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MIB
 
 
 def with_aperture(run: Run) -> Figures:
-    for method in (name for name in METHODS if name != "ula"):
+    for method in (name for name in METHODS if name not in ("ula", "lattice")):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             found = [pool.submit(_alone, method, a, run.repeats).result() for a in APERTURES]
         times, outcome, memory = found[-1]

@@ -1,12 +1,15 @@
 """Other ways to place N dipoles: the best equal spacing, and SciPy's differential evolution."""
 
 import time
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import OptimizeResult, differential_evolution, minimize_scalar
 
-from sssta import Spec
+from sssta import Array, Spec
 from sssta._types import Indices, Reals
+from sssta.methods.layout import Layout, finish
 from sssta.target import Target, target_of
 
 GAPS = 2000  # tried over the whole range, before the best is polished
@@ -36,23 +39,74 @@ def equal_spacing(spec: Spec, count: int) -> float:
 
 
 def evolution(spec: Spec, count: int, seconds: float, seed: int) -> float:
-    """Over the orientations and the shares of the slack, a whole generation in one call."""
-    target, end = target_of(spec), time.perf_counter() + seconds
-    slack = spec.max_aperture - (count - 1) * spec.min_spacing
+    """The least error, over the orientations and the shares of the slack."""
+    target = target_of(spec)
 
     def errors(genes: Reals) -> Reals:
-        extra = genes[: count - 1].T
-        extra = extra * np.minimum(1, slack / (extra.sum(axis=1, keepdims=True) + 1e-12))
-        positions = np.pad(spec.min_spacing + extra, ((0, 0), (1, 0))).cumsum(axis=1)
-        return _errors(target, positions, genes[count - 1 :].T.round().astype(int))
+        return _errors(target, _positions(spec, genes[: count - 1]), _axes(genes[count - 1 :]))
+
+    genes = _gaps(spec, count) + [(0, 2, True)] * count
+    return float(_evolved(errors, genes, seconds, seed).fun)
+
+
+def evolved_for_mask(spec: Spec, seconds: float, seed: int) -> Array:
+    """Over gaps, orientations and a taper. The best then gets our own weights, outside its time."""
+    count = spec.max_dipoles or 1
+    waves, fields, _ = target_of(replace(spec, step=min(1, 15 / spec.max_aperture))).system
+    turning, tapered = spec.element == "dipole", spec.redesign != "uniform"
+    fields = fields if turning else np.ones_like(fields)
+    fields = fields * np.exp(-1j * np.angle(fields[0]))
+
+    def parts(genes: Reals) -> tuple[Reals, Indices]:
+        axes = _axes(genes[count - 1 : 2 * count - 1]) if turning else np.zeros((1, count), int)
+        return _positions(spec, genes[: count - 1]), axes
+
+    def levels(genes: Reals) -> Reals:
+        positions, axes = parts(genes)
+        phases = (2 * np.pi * positions[..., None] * (waves[0, 1] - waves[:, 1])).astype(np.float32)
+        columns = fields.T[axes] * (np.cos(phases) + 1j * np.sin(phases))
+        level = abs((columns * genes[-count:].T[..., None] if tapered else columns).sum(axis=1))
+        return level[:, 1:].max(axis=1) / (level[:, 0] + 1e-12)
+
+    genes = _gaps(spec, count) + [(0, 2, True)] * count * turning
+    best = _evolved(levels, genes + [(0, 1, False)] * count * tapered, seconds, seed).x
+    positions, axes = parts(best[:, None])
+    return finish(spec, target_of(spec), Layout(positions[0], axes[0], 0))
+
+
+_Gene = tuple[float, float, bool]  # its range, and whether it is whole
+
+
+def _slack(spec: Spec, count: int) -> float:
+    return spec.max_aperture - (count - 1) * spec.min_spacing
+
+
+def _gaps(spec: Spec, count: int) -> list[_Gene]:
+    return [(0, min(_slack(spec, count), 1), False)] * (count - 1)
+
+
+def _positions(spec: Spec, genes: Reals) -> Reals:
+    share = np.minimum(1, _slack(spec, len(genes) + 1) / (genes.sum(axis=0) + 1e-12))
+    return np.pad(spec.min_spacing + (genes * share).T, ((0, 0), (1, 0))).cumsum(axis=1)
+
+
+def _axes(genes: Reals) -> Indices:
+    return genes.T.round().astype(int)
+
+
+def _evolved(
+    cost: Callable[[Reals], Reals], genes: list[_Gene], seconds: float, seed: int
+) -> OptimizeResult:
+    """`cost` takes a whole generation in one call."""
+    end = time.perf_counter() + seconds
 
     def late(intermediate_result: OptimizeResult) -> bool:
         return time.perf_counter() > end
 
-    found = differential_evolution(
-        errors,
-        [(0, min(slack, 1))] * (count - 1) + [(0, 2)] * count,
-        integrality=[False] * (count - 1) + [True] * count,
+    return differential_evolution(
+        cost,
+        [gene[:2] for gene in genes],
+        integrality=[gene[2] for gene in genes],
         popsize=5,  # the default of 15 leaves too few generations in this time
         maxiter=10**6,
         tol=0,
@@ -62,4 +116,3 @@ def evolution(spec: Spec, count: int, seconds: float, seed: int) -> float:
         callback=late,
         rng=seed,
     )
-    return float(found.fun)

@@ -1,0 +1,86 @@
+"""The search for the lowest mask level: known levels, rivals, large panels, and `sssta design`."""
+
+import csv
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+
+import sssta
+from sssta.methods.gridless import load_kernel
+from sssta.plot.sheet import sheet
+
+from .growth import peak_mib
+from .placement import evolved_for_mask
+from .timing import Figures, Run, command, spread, timed
+from .unit import unit_seconds
+
+KNOWN = Path(__file__).parents[2] / "tests" / "data" / "mask_levels.csv"
+EXAMPLE = "frequency=2.4GHz theta_ml=20 max_mask_level_db=-25 max_aperture=1.2m min_spacing=70mm"
+DISC = "element=isotropic min_spacing=0.5 redesign=uniform outline=ellipse"
+DISCS = {100: (9, 10.4), 300: (15.5, 6.0), 1000: (28.5, 3.3)}  # diameter and guard, all to scale
+PANEL = (
+    "element=cosine max_width=5 max_aperture=5 min_spacing=0.5 guard=15 redesign=uniform "
+    "max_dipoles=48 effort=5"
+)
+
+
+def _spec(settings: str) -> sssta.Spec:
+    return sssta.Spec(**dict(word.split("=") for word in settings.split()))  # type: ignore[arg-type]
+
+
+def _level(spec: sssta.Spec, array: sssta.Array) -> float:
+    return sssta.evaluate(spec, array).mask_level_db
+
+
+def known_levels(run: Run) -> Figures:
+    """Each is designed once. A line's rivals get its count, and evolution its time too."""
+    load_kernel("minimax")
+    unit = median(unit_seconds() for _ in range(run.repeats))
+    yield "one CVXPY solve", f"{unit:.2f} s"
+    for row in csv.DictReader(line for line in KNOWN.read_text().splitlines() if line[0] != "#"):
+        spec = _spec(row["settings"])
+        seconds, array = timed(sssta.design, spec, "gridless")
+        found = f"{_level(spec, array):.2f} dB with {len(array)}, in {seconds / unit:.2f} solves"
+        if not spec.planar:
+            found += f"; equal spacing {_level(spec, sssta.design(spec, 'lattice')):.2f}"
+        if not spec.planar and len(array) < 100:
+            evolved = (evolved_for_mask(spec, seconds, seed) for seed in range(run.repeats))
+            found += f"; evolution {median(_level(spec, each) for each in evolved):.2f}"
+        yield f"`{row['settings']}`", found + f"; published {row['published_db'] or 'none'}"
+
+
+def _disc(count: int) -> tuple[float, float, float]:
+    """For a new process: seconds, the mask level, and the whole process's peak MiB."""
+    size, guard = DISCS[count]
+    spec = _spec(
+        f"{DISC} max_width={size} max_aperture={size} guard={guard} "
+        f"min_dipoles={count} max_dipoles={count}"
+    )
+    load_kernel("minimax")
+    seconds, array = timed(sssta.design, spec, "gridless")
+    return seconds, _level(spec, array), peak_mib()
+
+
+def panels(run: Run) -> Figures:
+    for count in DISCS:
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            seconds, level, memory = pool.submit(_disc, count).result()
+        yield f"{count} on a disc", f"{seconds:.0f} s, {memory:.0f} MiB, {level:.2f} dB (one run)"
+
+
+def design_command(run: Run) -> Figures:
+    command("experiments.design", *EXAMPLE.split(), cwd=run.scratch)  # fills Numba's cache
+    pairs = [
+        (command("experiments.design", *EXAMPLE.split(), cwd=run.scratch).seconds, unit_seconds())
+        for _ in range(run.repeats)
+    ]
+    seconds, units = spread((a for a, _ in pairs), " s"), spread(a / b for a, b in pairs)
+    yield "the README's `sssta design`, start to exit", f"{seconds}, or {units} CVXPY solves"
+    run.pictures.mkdir(parents=True, exist_ok=True)
+    (picture,) = (run.scratch / "runs" / "design" / "arrays").glob("*.png")
+    (run.pictures / "design.png").write_bytes(picture.read_bytes())
+    array = sssta.design(spec := _spec(PANEL), "gridless")
+    title = f"{len(array)} patches of equal amplitude: {_level(spec, array):.1f} dB"
+    sheet(spec, array, title).savefig(run.pictures / "panel.png")
+    yield "pictures", f"design.png and panel.png, in {run.pictures}"
