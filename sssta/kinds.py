@@ -60,7 +60,8 @@ class Number:
             or (self.above and value == self.low)
             or (self.whole and not float(value).is_integer())
         ):
-            raise refusal(key, value, self)
+            digits = isinstance(value, str) and re.fullmatch(r"[-+]?\d+(\.\d*)?", value)
+            raise refusal(key, value, self, " It was given as text." * bool(digits))
         return int(float(value)) if self.whole else float(value) + 0.0  # no negative zero
 
 

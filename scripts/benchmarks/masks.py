@@ -2,11 +2,15 @@
 
 import csv
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
 import sssta
+from experiments.settings.arguments import read_arguments
+from experiments.settings.options import DESIGN
+from experiments.settings.values import Option, parse
 from sssta.methods.gridless import load_kernel
 from sssta.plot.sheet import sheet
 
@@ -25,8 +29,13 @@ PANEL = (
 )
 
 
-def _spec(settings: str) -> sssta.Spec:
-    return sssta.Spec(**dict(word.split("=") for word in settings.split()))  # type: ignore[arg-type]
+def spec_of(settings: str) -> sssta.Spec:
+    """From words as on the command line."""
+    return sssta.Spec(**read_arguments(settings.split(), DESIGN, _one))
+
+
+def _one(key: str, text: str, option: Option) -> object:
+    return parse(key, text, replace(option, many=False))
 
 
 def _level(spec: sssta.Spec, array: sssta.Array) -> float:
@@ -39,7 +48,7 @@ def known_levels(run: Run) -> Figures:
     unit = median(unit_seconds() for _ in range(run.repeats))
     yield "one CVXPY solve", f"{unit:.2f} s"
     for row in csv.DictReader(line for line in KNOWN.read_text().splitlines() if line[0] != "#"):
-        spec = _spec(row["settings"])
+        spec = spec_of(row["settings"])
         seconds, array = timed(sssta.design, spec, "gridless")
         found = f"{_level(spec, array):.2f} dB with {len(array)}, in {seconds / unit:.2f} solves"
         if not spec.planar:
@@ -53,7 +62,7 @@ def known_levels(run: Run) -> Figures:
 def _disc(count: int) -> tuple[float, float, float]:
     """For a new process: seconds, the mask level, and the whole process's peak MiB."""
     size, guard = DISCS[count]
-    spec = _spec(
+    spec = spec_of(
         f"{DISC} max_width={size} max_aperture={size} guard={guard} "
         f"min_dipoles={count} max_dipoles={count}"
     )
@@ -80,7 +89,7 @@ def design_command(run: Run) -> Figures:
     run.pictures.mkdir(parents=True, exist_ok=True)
     (picture,) = (run.scratch / "runs" / "design" / "arrays").glob("*.png")
     (run.pictures / "design.png").write_bytes(picture.read_bytes())
-    array = sssta.design(spec := _spec(PANEL), "gridless")
+    array = sssta.design(spec := spec_of(PANEL), "gridless")
     title = f"{len(array)} patches of equal amplitude: {_level(spec, array):.1f} dB"
     sheet(spec, array, title).savefig(run.pictures / "panel.png")
     yield "pictures", f"design.png and panel.png, in {run.pictures}"

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sssta
+from scripts.benchmarks.masks import spec_of
 from tests import oracle
 from tests.brute_force import Built, assert_fits
 
@@ -183,16 +184,12 @@ def test_what_cannot_be_served_is_refused_by_name(method, settings, words):
         sssta.design(sssta.Spec(**settings), method)
 
 
-def as_settings(text):
-    return dict(word.split("=") for word in text.split())
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "row", oracle.read_csv(oracle.ROOT / "tests/data/mask_levels.csv"), ids=lambda r: r["settings"]
 )
 def test_the_known_mask_levels_are_reached(row):
-    spec, array, measures = designed(**as_settings(row["settings"]))
+    spec, array, measures = designed(**vars(spec_of(row["settings"])))
     assert measures.mask_level_db <= float(row["level_db"])
     step = 0.06 / spec.max_aperture if spec.planar else 0.01 / spec.max_aperture
     level = Built(spec, array).mask_level_db(step=step, aims=9, ratios=3)
