@@ -7,7 +7,13 @@ from dataclasses import dataclass
 from .worker import Packed
 
 BATCH_SECONDS = 0.25  # of work; no more than about this is lost with a worker
+TASK_RATE = 40  # a second; a large cluster gets longer batches, since each task costs the driver
+LONGEST_BATCH = 4.0  # seconds
 LARGEST_BATCH = 32  # designs; their results then still travel inline
+
+
+def batch_seconds(cpus: int) -> float:
+    return min(max(BATCH_SECONDS, cpus / TASK_RATE), LONGEST_BATCH)
 
 
 @dataclass(slots=True)
@@ -44,8 +50,8 @@ class Backlog:
         self.again += [job for until, job in self.resting if until <= now]
         self.resting = [(until, job) for until, job in self.resting if until > now]
 
-    def take(self, most: int) -> list[Job]:
-        """A batch of at most so many: of the longest designs and of the shortest, by turns.
+    def take(self, most: int, longest: float) -> list[Job]:
+        """At most so many designs and seconds: of the longest designs and the shortest, by turns.
 
         The longest start first, so none is left to run alone at the end. The shortest keep MLflow's
         one writer busy from the start, where a last burst of them would leave it far behind.
@@ -57,7 +63,7 @@ class Backlog:
         seconds = self.expected(batch[0])
         while source and len(batch) < min(most, LARGEST_BATCH):
             seconds += self.expected(source[end])
-            if seconds > BATCH_SECONDS or batch[0].alone or source[end].alone:
+            if seconds > longest or batch[0].alone or source[end].alone:
                 break
             batch.append(pop())
         return batch

@@ -15,7 +15,7 @@ from ray.exceptions import LocalRayletDiedError, NodeDiedError, OutOfMemoryError
 
 from ..system.faults import Fault, both_ends
 from . import worker
-from .backlog import BATCH_SECONDS, Backlog, Job
+from .backlog import Backlog, Job, batch_seconds
 from .nodes import LABEL, Nodes
 from .session import Order
 
@@ -87,13 +87,14 @@ class Dispatcher:
         cpus = int(sum(node["CPU"] for node in self.nodes.resources()))
         window = max(PER_CPU * cpus, FEWEST_TASKS)
         window, selector = min(window, self.limit or window), self.nodes.selector()
+        seconds = batch_seconds(min(cpus, window))
         while self.backlog and len(self.flying) < window:
-            jobs = self.backlog.take(1 if self.timeout else len(self.backlog) // window)
+            jobs = self.backlog.take(1 if self.timeout else len(self.backlog) // window, seconds)
             memory = max(map(self.backlog.memory, jobs))
             memory = memory and min(memory, self._most_memory())
             watched = bool(self.timeout) or self.backlog.expected(jobs[0]) > WATCHED
             task = self._remote("watched" if watched else "batch", 1, memory, selector).remote(
-                [job.settings for job in jobs], 2 * BATCH_SECONDS
+                [job.settings for job in jobs], 2 * seconds
             )
             self.flying[task] = _Flight(jobs, memory)
 

@@ -148,12 +148,12 @@ class Runner:
             raise self._stopped("")
 
     def _stopped(self, why: str) -> Fault:
-        assert self.child
         if not why and self.ready:
             why = "Ray's head was lost, or Ray was stopped on this machine."
+        elif not why and self.child:
+            why = f"Ray did not start. {self.child.last_words()}"
         return Fault(
-            f"{why or 'Ray did not start. ' + self.child.last_words()}\n"
-            "Finished designs are stored, and are in the tables. Once Ray is mended, "
+            f"{why}\nFinished designs are stored, and are in the tables. Once Ray is mended, "
             "the same command goes on from here."
         )
 

@@ -8,7 +8,7 @@ from .servers import Cluster, mlflow_server
 from .sweeps import FEW, Tally, new_folder, store_in, sweep, ulas
 from .timing import Figures, Run
 
-WORKERS, SLEEP, ROUNDS = 64, 0.25, 50  # designs this long travel one by one
+WORKERS, SLEEP, ROUNDS = 64, 0.25, 80
 SERVED, MOST = 400, 100_000  # designs
 
 
