@@ -84,7 +84,8 @@ def trials_in(pattern: Pattern, seconds: float) -> int:
     elif coverage.planar:
         states = (16 + 4 * aims if coverage.scan else 1) * (3 if coverage.band else 1)
         sampling = (1 + sphere) * (1 + bool(detail)) * (1 + x * y * (0.06 + 0.0004 * count))
-        milliseconds = 4 + 0.15 * count + 0.001 * count * x * y + states * sampling
+        climbing = (6 + 0.2 * count) * (4 if coverage.steered else 1)
+        milliseconds = climbing + 0.001 * count * x * y + states * sampling
     else:
         turns = 24 * (1 + round(2 * detail)) if sphere else 1
         states = aims * (5 if coverage.band else 1)

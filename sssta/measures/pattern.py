@@ -58,16 +58,21 @@ class Pattern:
         """In wavelengths, of a line whose cut has lobes as narrow."""
         return float(np.hypot(*np.ptp(self.antenna.ports, axis=1))) + self.antenna.radiator.detail
 
+    def beam_gain(self, state: State) -> Reals:
+        """What counts as 0 dB in that state."""
+        coverage = self.target.coverage
+        if state is NOMINAL or not coverage.steered:
+            return np.array(abs(self.gain))
+        aim = coverage.aim(state)
+        field = self.antenna.field(aim, self.weights, coverage.steer(state, aim))
+        return np.maximum(abs(received(field, coverage.wanted(aim))), self._silence)
+
     def level(
         self, toward: Directions, state: State = NOMINAL, *, copolar: bool, rough: bool = False
     ) -> Reals:
         """The amplitude over the beam's in that state, in the wanted or the best polarisation."""
-        coverage, gain = self.target.coverage, np.array(abs(self.gain))
-        aim = coverage.aim(state)
-        steer = coverage.steer(state, aim)
-        if state is not NOMINAL and coverage.steered:
-            beam = received(self.antenna.field(aim, self.weights, steer), coverage.wanted(aim))
-            gain = np.maximum(abs(beam), self._silence)
+        coverage, gain = self.target.coverage, self.beam_gain(state)
+        steer = coverage.steer(state, coverage.aim(state))
         field = self.antenna.field(toward, self.weights, steer, rough)
         if copolar and len(field) > 1:
             return abs(received(field, coverage.wanted(toward))) / gain

@@ -24,7 +24,11 @@ AIM_SPACING = 7.5  # degrees between the states of a scan, for an element with n
 END_STEP = 2.0  # degrees between the cones near a line's ends, where a step in v is a wide angle
 MARGIN = 10 ** (-3 / 20)  # samples this far under the highest are not climbed
 ROUNDS = 4  # each halves the step, which leaves a peak missed by about 0.001 dB
-CLIMBED = 48  # peaks, unless more are asked for; half as many again on a panel
+CLIMBED = 48, 72, 120  # peaks of a line, a panel and a steered panel, unless more are asked for
+PASSES = 6  # of a panel's climb, for the peaks that still rise by RISE and are near the highest
+RISE, CONTENDS = 10 ** (0.002 / 20), 10 ** (-0.2 / 20)
+STRIDES = np.array([0, 0.5, 1, 2, 4])  # beyond the end of a pass, in lengths of that pass
+FADES = 33, 13  # states along each axis of a line and a panel, at which the beam alone is sampled
 _U, _V, _TURN, _ACROSS, _ALONG, _RATIO = range(6)
 
 
@@ -88,19 +92,35 @@ class _Climb:
         # Many states see the same lobe: only the worst of them is climbed.
         cells = np.array([1, 1j]) @ np.rint(points[:2, order] / self.cell[:, None])
         order = order[np.sort(np.unique(cells, return_index=True)[1])]
-        order = order[: count or CLIMBED * (2 + self.coverage.planar) // 2]
+        order = order[: count or CLIMBED[self.coverage.planar * (1 + self.steered)]]
         order = order[levels[order] >= margin * levels.max(initial=0)]
         points, levels = points[:, order], levels[order]
-        stencils = self._stencils() if len(order) else []
-        for halvings, stencil in product(range(1, ROUNDS + 1 + self.steered), stencils):
-            trials = (points[:, :, None] + stencil[:, None] / 2**halvings).reshape(6, -1)
-            trials, toward, state, valid = self._located(trials)
-            tried = valid * self.pattern.level(toward, state, copolar=self.zone.copolar)
-            best = tried.reshape(len(order), -1).argmax(axis=1)
-            best += np.arange(len(order)) * stencil.shape[1]
-            points, levels = trials[:, best], tried[best]
+        rising = np.arange(len(order))
+        for again in range(PASSES if self.coverage.planar else 1):
+            if len(rising):
+                before = levels[rising]
+                points[:, rising], levels[rising] = self._climbed(points[:, rising], bool(again))
+                going = levels[rising] > np.maximum(RISE * before, CONTENDS * levels.max())
+                rising = rising[going]
         points = points[:, order := np.argsort(-levels, kind="stable")]
         return Peaks(levels[order], self._located(points)[1], State(*points[_ACROSS:]))
+
+    def _climbed(self, start: Reals, again: bool) -> tuple[Reals, Reals]:
+        """A panel's lobes may be ridges, whose tops lie further on the way that the climb took."""
+        points, rounds = start, range(1 + again, ROUNDS + 1 + self.steered)
+        for halvings, stencil in product(rounds, self._stencils()):
+            points, levels = self._best(points[:, :, None] + stencil[:, None] / 2**halvings)
+        if self.coverage.planar:
+            return self._best(points[:, :, None] + (points - start)[:, :, None] * STRIDES)
+        return points, levels
+
+    def _best(self, trials: Reals) -> tuple[Reals, Reals]:
+        """Of each point's trials, shape (6, points, trials)."""
+        _, count, each = trials.shape
+        trials, toward, state, valid = self._located(trials.reshape(6, -1))
+        tried = valid * self.pattern.level(toward, state, copolar=self.zone.copolar)
+        best = tried.reshape(count, each).argmax(axis=1) + np.arange(count) * each
+        return trials[:, best], tried[best]
 
     def _states(self) -> list[State]:
         if not self.steered:
@@ -109,8 +129,26 @@ class _Climb:
         reach = math.sin(math.radians(self.coverage.scan))
         outer = 4 * math.ceil(np.pi / 4 * math.sqrt(reach * (1 + reach) / self.cell.min()) + 1)
         if self.coverage.planar:
-            return self.coverage.states(2 * self.spacing, 3, outer)
-        return self.coverage.states(self.spacing, 5)
+            return [*self.coverage.states(2 * self.spacing, 3, outer), *self._weakest()]
+        return [*self.coverage.states(self.spacing, 5), *self._weakest()]
+
+    def _weakest(self) -> list[State]:
+        """Where the beam fades most, if that is within the scan or the band and not at its edge.
+
+        An element's null can lie between the other states, as it does high over a ground plane.
+        """
+        coverage = self.coverage
+        reach = coverage.scan * coverage.planar, coverage.scan, coverage.band
+        axes = (np.linspace(-it, it, FADES[coverage.planar] if it else 1) for it in reach)
+        across, along, offset = (grid.ravel() for grid in np.meshgrid(*axes))
+        states = coverage.allowed(State(across, along, 1 + offset))
+        gains = self.pattern.beam_gain(states)
+        edge = np.hypot(across, along) >= (coverage.scan or np.inf)
+        if coverage.band:
+            edge = (edge | (not coverage.scan)) & (abs(offset) == coverage.band)
+        if gains.min() > CONTENDS * gains[edge].min():
+            return []
+        return [State(*(np.array(part[gains.argmin()]) for part in states))]
 
     def _stencils(self) -> list[Reals]:
         """The moves of one round, with standing still first: of the direction, then the state."""

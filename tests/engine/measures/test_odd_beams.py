@@ -1,4 +1,4 @@
-"""Beams at the horizon, with ripple, or wider than the guard."""
+"""Beams at the horizon, with ripple, wider than the guard, or fading; and lobes like ridges."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import sssta
+from tests.brute_force import Built, db, direction
 
 CASES = Path(__file__).parents[2] / "data" / "cases"
 
@@ -38,3 +39,30 @@ def test_the_skirt_of_a_wide_beam_is_no_grating_lobe(pitch, cautions, more):
     measures = sssta.evaluate(sssta.Spec(element="isotropic", guard=8, **more), array)
     assert measures.mask_level_db > -3
     assert measures.cautions == cautions
+
+
+def test_a_null_of_the_element_within_the_band_is_not_stepped_over():
+    spec = sssta.Spec(theta_ml=10, gamma=0, guard=20, ground=1.1, bandwidth=20)
+    at = np.arange(8) * 0.6
+    weights = np.hamming(8) * np.exp(2j * np.pi * at * np.sin(np.radians(10)))
+    array = sssta.Array(positions=at, orientations="x" * 8, weights=weights)
+    assert (
+        sssta.evaluate(spec, array).mask_level_db > Built(spec, array).mask_level_db(ratios=41) > 0
+    )
+
+
+def test_the_top_of_a_ridge_is_found_among_many_equal_lobes():
+    x = "1.8873 1.1203 .4742 2.3869 1.5735 2.8555 .9079 .1996 2.0916 1.4575 2.767 .7845 2.001 "
+    x += ".1521 1.3597 2.6902 .7031 2.0488 1.4412"
+    y = ".1493 .2653 .4628 .5937 .8292 .9596 1.0551 1.2529 1.2659 1.5068 1.554 1.7707 1.9368 "
+    y += "2.0172 2.2162 2.2165 2.5463 2.6545 2.9427"
+    taper = "473 497 403 467 631 321 636 519 683 788 466 612 630 357 636 470 517 497 398"
+    x, y, taper = (np.array(text.split(), dtype=float) for text in (x, y, taper))
+    array = sssta.Array(positions=y, positions_x=x, orientations="x" * 19, weights=taper)
+    spec = sssta.Spec(max_width=3, max_aperture=3, element="cosine", scan=20, guard=22, bandwidth=4)
+    built, highest = Built(spec, array), 0
+    for aim in direction(20, np.arange(0, 180, 5)):  # the other half mirrors these
+        state = {"aim": aim, "ratio": 1.02}
+        level = built.power(built.masked(aim, 0.02), False, **state).max()
+        highest = max(highest, level / built.power(aim[None], True, **state)[0])
+    assert sssta.evaluate(spec, array).mask_level_db == pytest.approx(db(highest), abs=0.04)
