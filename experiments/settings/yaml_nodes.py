@@ -23,7 +23,7 @@ COMMA = "\ue000"  # stands for the commas of a call, which would end an item in 
 def read_nodes(path: Path) -> yaml.Node:
     refuse_other_scripts(content := read_bytes(path, MAX_BYTES), str(path))
     text = decode(content, str(path)).replace("\N{NO-BREAK SPACE}", " ")
-    lines = [line.rstrip() for line in text.split("\n")]
+    lines = ["" if line.startswith("```") else line.rstrip() for line in text.split("\n")]
     for number, line in enumerate(lines, 1):
         if "\t" in re.split(r"(?:^|\s+)#", line[:1000])[0]:
             raise InputError(f"{path}, line {number}: there is a tab. Use spaces in its place.")

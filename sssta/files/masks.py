@@ -27,6 +27,8 @@ def read_limits(table: Table, angles: Reals) -> tuple[Bound, ...]:
     bounds = list(map(Bound, angles.tolist(), lows, highs))
     if not table.faults and all(b.min_db is None or abs(b.theta) > 90 for b in bounds):
         table.fault("no row from -90° to 90° has a min_db, so the mask asks for no beam.")
+    if not table.faults and all(b.max_db is None for b in bounds):
+        table.fault("no row has a max_db, so any pattern fits the mask at a high enough gain.")
     falling = bool((np.diff(angles) <= 0).all() and angles[0] > angles[-1])
     # The rows of a step are in the order of the file's own direction.
     order = sorted(range(len(bounds))[:: -1 if falling else 1], key=lambda row: angles[row])

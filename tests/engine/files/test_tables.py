@@ -109,6 +109,7 @@ def test_what_is_assumed_is_said(write, content, note):
         ("theta,min_db,max_db\n0,0,-1\n", "row 2.*min_db=0 is above max_db=-1"),
         ("theta,min_db,max_db\n0,-1,0\n0,,-3\n", "row 3.*min_db=-1 is above max_db=-3"),
         ("theta,max_db\n0,0\n", "no beam"),
+        ("theta,min_db\n0,0\n", "any pattern fits"),
         ("theta,min_db,value\n0,0,1\n", "Remove value"),
     ],
 )

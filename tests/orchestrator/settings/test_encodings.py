@@ -24,6 +24,10 @@ def test_a_western_name_is_read(tmp_path):
     assert name_in(tmp_path, "name: Größe_été\n", "cp1252") == "Größe_été"
 
 
+def test_a_markdown_fence_is_ignored(tmp_path):
+    assert name_in(tmp_path, "```yaml\nname: a\n```\n", "utf-8") == "a"
+
+
 @pytest.mark.slow
 def test_an_accented_name_under_the_c_locale(tmp_path):
     (tmp_path / "s.yaml").write_text("name: réseau\nmethod: ula\n", "utf-8")
