@@ -57,8 +57,12 @@ def stated(rows: Sequence[Row]) -> list[Limit]:
 
 
 def requirements(rows: Sequence[Row]) -> list[Limit]:
-    """Those masks; where there is none, each alpha that a design aimed at."""
-    aimed = [row for row in rows if "alpha" in settings_read(row["method"], row)] or rows
+    """Those masks; where there is none, each alpha that a design aimed at.
+
+    Where none did, alpha still gives the counts a measure, but only if the error is what counts.
+    """
+    aimed = [row for row in rows if "alpha" in settings_read(row["method"], row)]
+    aimed = aimed or (list(rows) if aim(rows) == "error" else [])
     alphas = sorted({row["alpha"] for row in aimed}, reverse=True)
     return stated(rows) or [Limit("max", "residual", alpha) for alpha in alphas]
 

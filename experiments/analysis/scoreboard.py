@@ -148,6 +148,8 @@ def _best_by_count(rows: Sequence[Row], measure: str) -> dict[int, Row]:
 
 def _sparsest(arrays: dict[str, list[Row]], limits: Sequence[Limit]) -> Iterable[Outcome]:
     """All of a scenario's requirements are on one measure."""
+    if not limits:
+        return
     best = {name: _best_by_count(its, limits[0].measure) for name, its in arrays.items()}
     for limit in limits:
         fewest = {

@@ -17,6 +17,7 @@ function elementField(table, [u, v, n]) {
   const down = (Math.atan2(Math.hypot(u, v), n) / Math.PI) * (thetas - 1);
   const round = ((Math.atan2(v, u) / TURN + 1) % 1) * (phis - 1);
   const field = new Float64Array(2 * orientations * components);
+  if (table.frontOnly && n < 0) return field; // it may end in a step at the horizon
   for (const i of [Math.floor(down), Math.floor(down) + 1]) {
     for (const j of [Math.floor(round), Math.floor(round) + 1]) {
       const share = (1 - Math.abs(down - i)) * (1 - Math.abs(round - j));

@@ -17,7 +17,15 @@ from sssta.plot.levels import states_drawn
 from sssta.target import Target
 
 from ..analysis.decision import decide
-from ..analysis.goals import BEST, aim, default_ranking, own_requirement, stated, usable
+from ..analysis.goals import (
+    BEST,
+    aim,
+    default_ranking,
+    own_requirement,
+    requirements,
+    stated,
+    usable,
+)
 from ..analysis.labels import scenario_name, soundness
 from ..study.store import Row
 
@@ -64,8 +72,9 @@ def _picks(rows: list[Row]) -> list[tuple[str, int | None, str]]:
     for measure in default_ranking(rows), aim(rows):
         picks[BEST[measure]] = decide(rows, measure, (), loose)
     if not stated(rows):
-        within = [row for row in rows if not own_requirement(row).excess(row)]
-        picks["Fewest dipoles within alpha"] = decide(within, "dipoles", (), loose)
+        if requirements(rows):
+            within = [row for row in rows if not own_requirement(row).excess(row)]
+            picks["Fewest dipoles within alpha"] = decide(within, "dipoles", (), loose)
         picks["Lowest peak sidelobe"] = decide(rows, "peak_sidelobe_db", (), loose)
     found = [(title, pick.best) for title, pick in picks.items()]
     if sound := next(iter(picks.values())).sound:
@@ -108,7 +117,11 @@ def element_table(element: Element) -> dict[str, Any]:
     else:
         fields = _fields(element, *_ROUND if abs(fields - fields[:, :1]).max() <= size else _TURNED)
     values = np.ascontiguousarray(fields, dtype="<c8")
-    return {"shape": values.shape, "values": base64.b64encode(values.tobytes()).decode()}
+    return {
+        "shape": values.shape,
+        "values": base64.b64encode(values.tobytes()).decode(),
+        "frontOnly": len(values) > 1 and not values[len(values) // 2 + 1 :].any(),
+    }
 
 
 def _fields(element: Element, thetas: int, phis: int) -> Any:

@@ -57,6 +57,7 @@ def design_notes(designs: list[Design]) -> Iterator[str]:
     for key in _COUNTING:
         if any(key in settings for settings in free_of_counts):
             yield f"{key} binds gridless and lattice alone. The other methods need not keep it."
+    yield from _unlike_weights(designs)
     for key, needed in _NEEDS.items():
         using = [d.settings for d in designs if key in d.settings]
         if using and not any(key in settings_read(s["method"], s) for s in using):
@@ -69,6 +70,20 @@ def design_notes(designs: list[Design]) -> Iterator[str]:
         yield from reference_notes(reference, free_phase=free)
         if not reference.limits:
             yield from _beams(reference)
+
+
+def _unlike_weights(designs: list[Design]) -> Iterator[str]:
+    """Under a mask, the methods that seek it take minimax weights unasked."""
+    weights = {
+        (s["method"] in _UNCOUNTED, s.get("redesign", DEFAULTS["redesign"]))
+        for s in (design.settings for design in designs)
+        if "max_mask_level_db" in s or ("reference" in s and s["reference"].limits)
+    }
+    if weights == {(False, "minimax"), (True, "least_squares")}:
+        yield (
+            "under a mask, gridless and lattice take minimax weights, and the other methods keep "
+            "least squares. redesign=minimax compares them fairly."
+        )
 
 
 def _elements(designs: list[Design]) -> Iterator[str]:

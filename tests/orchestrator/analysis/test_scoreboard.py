@@ -70,3 +70,10 @@ def test_nothing_is_compared_across_scenarios_or_for_one_method():
 )
 def test_the_default_ranking_suits_the_scenario(settings, measure):
     assert default_ranking([row("gridless", 0, 1, **settings)]) == measure
+
+
+def test_an_alpha_that_no_one_aimed_at_is_no_requirement_beside_a_mask_level():
+    asked = {"redesign": "minimax", "max_dipoles": 9}
+    rows = [row("gridless", 0, 0.9, 9, mask_level_db=-25, **asked)]
+    rows += [row("bcs_imdsm", 0, 0.4, 9, mask_level_db=-20, **asked)]
+    assert "Sparsest" not in winners(rows) and winners(rows)["Lowest mask"] == ["gridless"]

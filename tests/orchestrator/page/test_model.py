@@ -12,7 +12,7 @@ from sssta.measures.pattern import pattern_of
 from sssta.physics.directions import in_cut, on_cones, over_disc, sind
 from sssta.physics.elements import ELEMENTS
 from sssta.plot.levels import Slice
-from tests import oracle
+from tests import far_fields, oracle
 from tests.studies import stored
 
 PANEL = "max_width=2 max_aperture=3 theta_ml=-25 phi_ml=35 guard=25 guard_x=35"
@@ -26,6 +26,9 @@ SCENARIOS = [
     f"{PANEL} sidelobes=sphere outline=ellipse",
     f"reference={oracle.ROOT / 'tests/data/cases/cosecant_mask.csv'}",
     f"reference={oracle.ROOT / 'conf/experiment/patterns/two_beams.csv'}",
+    "element=squinted.ffd theta_ml=25 eta=90 scan=10",
+    f"element=squinted.ffd eta=90 {PANEL}",
+    "element=gains.csv theta_ml=-10",
 ]
 
 
@@ -74,7 +77,11 @@ def check_map(drawn, pattern, copolar, settings):
         assert_close(np.array(drawn["z"])[some], level[some], settings)
 
 
-def test_the_script_follows_the_engine(page, report, tmp_path):
+def test_the_script_follows_the_engine(page, report, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "squinted.ffd").write_text(far_fields.ffd({1e9: far_fields.squinted}))
+    gains = (f"{angle},{6 - ((angle - 10) / 25) ** 2}\n" for angle in range(-90, 91, 5))
+    (tmp_path / "gains.csv").write_text("theta,gain_dbi\n" + "".join(gains))
     store = stored(tmp_path / "study", {f"method=ula {s}": any_array(s) for s in SCENARIOS})
     report(write_report(store))
     for index, (settings, record) in enumerate(zip(SCENARIOS, store.records(), strict=True)):
@@ -101,5 +108,33 @@ def test_a_panel_is_drawn_to_scale_with_its_map_and_two_cuts(page, report, tmp_p
     edge = page.evaluate("$('sphere').layout.shapes[1]")
     assert [edge["x1"] - edge["x0"], edge["y1"] - edge["y0"]] == pytest.approx(2 * sind([35, 25]))
     assert {shape["y0"] for shape in page.evaluate("$('across').layout.shapes")} == {-20}
+    hidden = "(table) => table.scrollWidth - table.clientWidth"
+    assert page.locator(".dipoles").evaluate(hidden) == 0  # the phases are its last column
     details = page.locator("#details").inner_text()
     assert "misses its mask" in details and f"{299.792458 * array.positions_x[0]:.2f}" in details
+
+
+def test_a_mask_files_limits_are_drawn_and_a_cautioned_best_has_a_sound_one_beside_it(
+    page, report, tmp_path
+):
+    def even(count, spacing):
+        places = spacing * np.arange(count)
+        return sssta.Array(positions=places, orientations="x" * count, weights=[1 / count] * count)
+
+    (tmp_path / "mask.csv").write_text(
+        "theta,min_db,max_db\n-90,,-9\n-30,,-9\n-30,,0\n-2,-3,0\n2,-3,0\n"
+    )
+    asked = "method=ula min_spacing=0.5 gamma=0"
+    arrays = {
+        f"{asked} reference={tmp_path / 'mask.csv'}": even(6, 0.5),
+        f"{asked} step=7": even(10, 1),
+        f"{asked} step=7 ula_ridge=1": even(2, 0.5),
+    }
+    report(write_report(stored(tmp_path / "study", arrays)))
+    shapes = page.evaluate("$('pattern').layout.shapes")
+    lines = {(s["x0"], s["y0"], s["x1"], s["y1"]) for s in shapes if s["type"] == "line"}
+    assert {(-90, -9, -30, -9), (-30, 0, -2, 0), (-2, -3, 2, -3)} <= lines
+    page.locator("select.scenario").first.select_option(index=1)
+    best, sound, *_ = page.locator("#picks tbody tr").all_inner_texts()
+    assert "grating lobe" in best and "with no caution" in sound and sound.endswith("none")
+    assert "Caution (grating_lobe)" in page.locator("#soundness").inner_text()
