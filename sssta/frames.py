@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 # Names a file in which the sweep command leaves its study's folder and its designs' ids.
 RECEIPT = "SSSTA_RECEIPT"
+# By its path, so that a user's own module named `experiments` cannot stand in for ours.
+_SSSTA = (sys.executable, str(Path(__file__).parents[1] / "sssta_cli.py"))
 _BAD_INPUT = 2  # the command's exit status
 _FIGURES = {int: "Int64", float: "float64", bool: "boolean"}  # a design may have no array
 _COUNTS = ("iterations", "l1_solves", "l1_fallbacks")
@@ -29,12 +31,32 @@ _COUNTS = ("iterations", "l1_solves", "l1_fallbacks")
 def load_results(study: str | os.PathLike[str]) -> "pd.DataFrame":
     """The results.csv of a study's folder, or that file itself, with one row for each design.
 
-    A figure that does not exist is missing, and so is a setting that is none.
+    A figure that does not exist is missing, and so is a setting that is none. A study of an
+    earlier version is first scored again, as by any command.
     """
-    import pandas as pd
-
     path = Path(study).expanduser()
     path = path / "results.csv" if path.is_dir() else path
+    frame, folder = _read(path), path.absolute().parent
+    if _outdated(frame) and path.name == "results.csv" and (folder / "study.db").exists():
+        report = [*_SSSTA, "report", f"out={folder.parent}", f"name={folder.name}"]
+        subprocess.run(report, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        frame = _read(path)
+    if _outdated(frame):
+        warnings.warn(
+            f"{path} is from an earlier version: it lacks the newer measures, and some of its "
+            "figures have been corrected since. `sssta report` on its study writes it again.",
+            stacklevel=2,
+        )
+    return frame
+
+
+def _outdated(frame: "pd.DataFrame") -> bool:
+    return not {f.name for f in fields(Measures)} <= set(frame)
+
+
+def _read(path: Path) -> "pd.DataFrame":
+    import pandas as pd
+
     types = _types()
     try:
         columns = pd.read_csv(path, nrows=0).columns
@@ -122,11 +144,9 @@ def _word(key: str, value: Any, listed: bool = False) -> str:
 
 def _run(arguments: list[str], receipt: Path) -> tuple[int, str]:
     """The exit status, and any error. Output goes through `print`, which a notebook shows."""
-    # By its path, so that a user's own module named `experiments` cannot stand in for ours.
-    command = [sys.executable, str(Path(__file__).parents[1] / "sssta_cli.py"), "sweep"]
     error: list[str] = []
     with subprocess.Popen(
-        [*command, *arguments],
+        [*_SSSTA, "sweep", *arguments],
         env=os.environ | {RECEIPT: str(receipt), "PYTHONIOENCODING": "utf-8"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,

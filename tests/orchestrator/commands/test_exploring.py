@@ -1,5 +1,6 @@
 """Sampling, tuning, a user's own method and the DataFrames, through the real command."""
 
+import shutil
 import signal
 
 import numpy as np
@@ -61,6 +62,16 @@ def test_results_load_with_their_types_and_every_digit(paper):
         sssta.load_results(paper / "dipoles.csv")
     with pytest.raises(sssta.InputError, match="Give a study's folder"):
         sssta.load_results(paper.parent)
+
+
+def test_results_of_version_0_1_load_with_todays_measures(tmp_path):
+    shutil.copytree(oracle.ROOT / "tests/data/version_0.1/old", study := tmp_path / "a, b/old")
+    with pytest.warns(UserWarning, match="earlier version"):
+        old = sssta.load_results(shutil.copy(study / "results.csv", tmp_path))
+    new = sssta.load_results(study)
+    assert new.id.tolist() == old.id.tolist()
+    assert new.directivity_dbi.notna().tolist() == (old.status == "ok").tolist()
+    assert new.beamwidth[1] == pytest.approx(2 * old.beamwidth[1], 1e-3)  # a beam at the horizon
 
 
 @pytest.mark.slow
