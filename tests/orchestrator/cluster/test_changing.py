@@ -111,3 +111,13 @@ def test_a_submitted_job_may_have_a_runtime_environment(cluster, tmp_path):
     env = os.environ | private_home(tmp_path) | token
     subprocess.run(line, cwd=tmp_path, env=env, check=True, timeout=300)
     assert statuses(tmp_path / "study") == ["ok"] * 3
+
+
+def test_designs_that_ray_ends_for_lack_of_memory_are_not_called_crashes(tmp_path):
+    """To this Ray, the machine is always short of memory."""
+    engine_copy(tmp_path, ["time.sleep(60)"])
+    with closing(Cluster(RAY_memory_usage_threshold="0.001")) as cluster:
+        cluster.add("head", 2)
+        sweep = run("sweep", "method=ula", cwd=tmp_path, env=cluster.env, status=1)
+    assert "Memory ran short. Fewer ula designs" in sweep.err
+    assert "it ran out of memory 3 times" in sweep.err
