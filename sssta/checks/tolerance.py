@@ -90,6 +90,8 @@ def trials_in(pattern: Pattern, seconds: float) -> int:
         turns = 24 * (1 + round(2 * detail)) if sphere else 1
         states = aims * (5 if coverage.band else 1)
         milliseconds = 1 + 0.03 * count + states * (0.4 + turns * y * (2e-3 + 4e-4 * count))
+    if coverage.scan and pattern.antenna.phase_bits:
+        milliseconds += max(200, 0.1 * count * x * y * coverage.planar)
     return max(FEWEST_TRIALS, int(1000 * seconds / milliseconds))
 
 

@@ -16,6 +16,7 @@ from ..target import waves_of
 from ..target.coverage import NOMINAL, State
 from .lobes import deep_minima
 from .pattern import Pattern
+from .rounding import rounded_aims, worst_states
 
 DENSITY = 6  # samples in a unit of u or v, for each wavelength; a peak is then missed by 0.3 dB
 LEAST_SIZE = 4.0  # wavelengths; short superdirective arrays have narrow lobes too
@@ -29,6 +30,7 @@ PASSES = 6  # of a panel's climb, for the peaks that still rise by RISE and are 
 RISE, CONTENDS = 10 ** (0.002 / 20), 10 ** (-0.2 / 20)
 STRIDES = np.array([0, 0.5, 1, 2, 4])  # beyond the end of a pass, in lengths of that pass
 FADES = 33, 13  # states along each axis of a line and a panel, at which the beam alone is sampled
+ROUNDED = 8  # peaks that are tried at every aim, if phases are rounded
 _U, _V, _TURN, _ACROSS, _ALONG, _RATIO = range(6)
 
 
@@ -84,6 +86,7 @@ class _Climb:
             count = TURNS * (1 + round(2 * (detail + np.hypot(*antenna.extents[::2]))))
             self.turns = np.arange(count) * 360 / count - 180
         self.spacing = AIM_SPACING / (1 + detail)
+        self.rounded = bool(self.steered and self.coverage.scan and antenna.phase_bits)
 
     def run(self, count: int, margin: float) -> Peaks:
         found = [self._sampled(state) for state in self._states()]
@@ -92,6 +95,8 @@ class _Climb:
         # Many states see the same lobe: only the worst of them is climbed.
         cells = np.array([1, 1j]) @ np.rint(points[:2, order] / self.cell[:, None])
         order = order[np.sort(np.unique(cells, return_index=True)[1])]
+        if self.rounded and len(top := order[:ROUNDED]):
+            points[:, top], levels[top] = self._at_worst_aims(points[:, top])
         order = order[: count or CLIMBED[self.coverage.planar * (1 + self.steered)]]
         order = order[levels[order] >= margin * levels.max(initial=0)]
         points, levels = points[:, order], levels[order]
@@ -104,6 +109,13 @@ class _Climb:
                 rising = rising[going]
         points = points[:, order := np.argsort(-levels, kind="stable")]
         return Peaks(levels[order], self._located(points)[1], State(*points[_ACROSS:]))
+
+    def _at_worst_aims(self, points: Reals) -> tuple[Reals, Reals]:
+        """Rounded phases make a lobe jump from one aim to the next, with no slope to climb."""
+        aims = rounded_aims(self.pattern)
+        trials = np.repeat(points[:, :, None], 1 + aims.shape[1], axis=2)
+        trials[_ACROSS:_RATIO, :, 1:] = aims[:, None]
+        return self._best(trials)
 
     def _climbed(self, start: Reals, again: bool) -> tuple[Reals, Reals]:
         """A panel's lobes may be ridges, whose tops lie further on the way that the climb took."""
@@ -128,9 +140,12 @@ class _Climb:
         # Between the visible discs of neighbouring aims, less than a sample's width may hide.
         reach = math.sin(math.radians(self.coverage.scan))
         outer = 4 * math.ceil(np.pi / 4 * math.sqrt(reach * (1 + reach) / self.cell.min()) + 1)
+        odd = self._weakest()
+        if self.rounded:
+            odd += worst_states(self.pattern, self.cell, copolar=self.zone.copolar)
         if self.coverage.planar:
-            return [*self.coverage.states(2 * self.spacing, 3, outer), *self._weakest()]
-        return [*self.coverage.states(self.spacing, 5), *self._weakest()]
+            return [*self.coverage.states(2 * self.spacing, 3, outer), *odd]
+        return [*self.coverage.states(self.spacing, 5), *odd]
 
     def _weakest(self) -> list[State]:
         """Where the beam fades most, if that is within the scan or the band and not at its edge.

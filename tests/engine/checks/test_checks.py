@@ -130,3 +130,26 @@ def test_a_beam_under_its_grating_lobe_is_still_a_beam():
     assert Outcome(under_test(spec, array)).peak_3d_db > 5
     assert stray_beam(under_test(spec, array)) is None
     assert stray_beam(under_test(replace(spec, theta_ml=35), array))
+
+
+@pytest.mark.parametrize(
+    ("bits", "count", "theta"), [(3, 12, 0), (4, 16, 10), (5, 9, -5), (6, 12, 0)]
+)
+def test_rounded_phases_are_scored_at_their_worst_aim(bits, count, theta):
+    """The level jumps from one aim to the next, so it has no slope to climb."""
+    spec = sssta.Spec(theta_ml=theta, scan=30, element="isotropic", guard=17)
+    at = np.cumsum(np.random.default_rng(bits).uniform(0.5, 0.52, count))
+    sine, step, worst = np.sin(np.radians([theta - 17, theta, theta + 17])), 1 / 2**bits, 0
+    weights = (taper := np.kaiser(count, 3)) * np.exp(2j * np.pi * at * sine[1])
+    ends = np.sin(np.radians([theta - 30, theta + 30]))
+    jumps = np.outer(np.arange(-500, 500) + 0.5, step / at).ravel()  # where a phase shifter turns
+    jumps = jumps[(ends[0] < jumps) & (jumps < ends[1])]
+    for aim in np.r_[ends, jumps - 1e-9, jumps + 1e-9]:
+        low, _, high = sine + aim - sine[1]
+        v = np.r_[aim, np.linspace(-1, low, 100), np.linspace(high, 1, 100)]
+        cycles = step * np.rint(at * aim / step) - np.outer(v, at)
+        level = abs(np.exp(2j * np.pi * cycles) @ taper)
+        worst = max(worst, level[1:].max() / level[0])
+    array = sssta.Array(positions=at, orientations="x" * count, weights=weights)
+    found = Outcome(with_bits(under_test(spec, array), bits)).mask_level_db
+    assert found == pytest.approx(20 * np.log10(worst), abs=0.1)

@@ -1,0 +1,71 @@
+"""The aims of a scan at which phase shifters of a few bits are worth trying."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._types import Reals
+from ..physics.directions import Directions, over_disc
+from ..physics.model import received, strength
+from ..physics.sums import BLOCK
+from ..target.coverage import State
+from .pattern import Pattern
+
+AIMS = 128, 4096  # at least and at most
+WORK = 2**16  # aims times sources, between those
+WORST = 6  # aims
+INSIDE = 0.01  # of a span, so that the rounding at its ends is not in doubt
+
+
+def rounded_aims(pattern: Pattern) -> Reals:
+    """Degrees across and along the cut, shape (2, K).
+
+    A line's shifters take only so many settings in a scan. If those are few, each is tried at the
+    two ends of the span that it serves.
+    """
+    coverage, antenna = pattern.target.coverage, pattern.antenna
+    assert antenna.phase_bits
+    count = int(np.clip(WORK // antenna.sources.shape[1], *AIMS))
+    if coverage.planar:  # a sunflower's seeds cover a disc evenly
+        radii = coverage.scan * np.sqrt(np.linspace(0, 1, count))
+        turns = np.pi * (3 - np.sqrt(5)) * np.arange(count)
+        return radii * np.array([np.sin(turns), np.cos(turns)])
+    ends = np.clip(coverage.theta + np.array([-1, 1]) * coverage.scan, -90, 90)
+    shifts = np.sin(np.radians(ends)) - coverage.beam.v
+    steps = 2**antenna.phase_bits  # to a turn
+    starts, rates = steps * np.angle(pattern.weights) / (2 * np.pi), steps * antenna.ports[1]
+    if 2 * abs(rates).sum() * np.ptp(shifts) > count:
+        tried = np.linspace(shifts[0], shifts[1], count)
+    else:
+        spans = np.sort(np.rint(starts[:, None] + np.outer(rates, shifts)))
+        each = zip(spans, starts, rates, strict=True)
+        jumps = [(np.arange(*span) + 0.5 - start) / rate for span, start, rate in each]
+        edges = np.sort(np.concatenate([shifts, *jumps]))
+        tried = np.r_[edges[:-1] + INSIDE * np.diff(edges), edges[1:] - INSIDE * np.diff(edges)]
+    sines = np.clip(coverage.beam.v + tried, -1, 1)
+    return np.array([np.zeros(len(sines)), np.degrees(np.arcsin(sines)) - coverage.theta])
+
+
+def worst_states(pattern: Pattern, cell: Reals, *, copolar: bool) -> list[State]:
+    """Where the mask level is highest, by samples `cell` apart. Rounding can raise any lobe."""
+    coverage, antenna, aims = pattern.target.coverage, pattern.antenna, rounded_aims(pattern)
+    states = State(aims[0], aims[1], np.ones(aims.shape[1]))
+    aim = coverage.aim(states)
+    steer = coverage.steer(states, aim)
+    drives = replace(antenna, feed=None).drives(pattern.weights, steer).T
+    u, v = (np.linspace(-1, 1, 2 * round(1 / each) + 1) for each in cell)
+    u, v = (grid.ravel() for grid in np.meshgrid(u if coverage.planar else 0, v))
+    highest, blocks = np.zeros(len(steer.v)), 1 + len(v) * max(drives.shape) // BLOCK
+    for some in np.array_split(np.arange(len(v)), min(blocks, len(v))):
+        toward = over_disc(u[some], v[some])
+        field, at = antenna.columns(toward) @ drives, Directions(*(x[:, None] for x in toward))
+        level = abs(received(field, coverage.wanted(at))) if copolar else strength(field, at)
+        if coverage.planar:
+            held = coverage.in_mask(u[some, None], v[some, None], aim)
+        else:
+            offset = at.v - steer.v
+            held = np.any([(low <= offset) & (offset <= high) for low, high in coverage.spans], 0)
+        highest = np.maximum(highest, (level * held).max(axis=0))
+    worst = np.argsort(-highest / pattern.beam_gain(states), kind="stable")[:WORST]
+    ratios = sorted({1 - coverage.band, 1.0, 1 + coverage.band})
+    return [State(*map(np.array, (*aims[:, index], ratio))) for index in worst for ratio in ratios]
