@@ -12,7 +12,6 @@ from experiments.settings.arguments import read_arguments
 from experiments.settings.options import DESIGN
 from experiments.settings.values import Option, parse
 from sssta.methods.gridless import load_kernel
-from sssta.plot.sheet import sheet
 
 from .growth import peak_mib
 from .placement import evolved_for_mask
@@ -23,10 +22,7 @@ KNOWN = Path(__file__).parents[2] / "tests" / "data" / "mask_levels.csv"
 EXAMPLE = "frequency=2.4GHz theta_ml=20 max_mask_level_db=-25 max_aperture=1.2m min_spacing=70mm"
 DISC = "element=isotropic min_spacing=0.5 redesign=uniform outline=ellipse"
 DISCS = {100: (9, 10.4), 300: (15.5, 6.0), 1000: (28.5, 3.3)}  # diameter and guard, all to scale
-PANEL = (
-    "element=cosine max_width=5 max_aperture=5 min_spacing=0.5 guard=15 redesign=uniform "
-    "max_dipoles=48 effort=5"
-)
+PANEL = "element=cosine max_width=4 max_aperture=4 guard=19 redesign=uniform max_dipoles=36 effort=5"
 
 
 def spec_of(settings: str) -> sssta.Spec:
@@ -86,10 +82,9 @@ def design_command(run: Run) -> Figures:
     ]
     seconds, units = spread((a for a, _ in pairs), " s"), spread(a / b for a, b in pairs)
     yield "the README's `sssta design`, start to exit", f"{seconds}, or {units} CVXPY solves"
+    command("experiments.design", *PANEL.split(), "name=panel", cwd=run.scratch)
     run.pictures.mkdir(parents=True, exist_ok=True)
-    (picture,) = (run.scratch / "runs" / "design" / "arrays").glob("*.png")
-    (run.pictures / "design.png").write_bytes(picture.read_bytes())
-    array = sssta.design(spec := spec_of(PANEL), "gridless")
-    title = f"{len(array)} patches of equal amplitude: {_level(spec, array):.1f} dB"
-    sheet(spec, array, title).savefig(run.pictures / "panel.png")
+    for name in "design", "panel":
+        (picture,) = (run.scratch / "runs" / name / "arrays").glob("*.png")
+        (run.pictures / f"{name}.png").write_bytes(picture.read_bytes())
     yield "pictures", f"design.png and panel.png, in {run.pictures}"
