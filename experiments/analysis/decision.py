@@ -50,7 +50,7 @@ def _binding(arrays: list[Row], limits: Sequence[Limit]) -> str:
         if limit.excess(closest) == inf:
             reasons.append(f"{limit} binds: no array has that figure.")
         elif limit.excess(closest):
-            reasons.append(f"{limit} binds: the best reached is {closest[limit.measure]:.6g}.")
+            reasons.append(f"{limit} binds: the best reached is {limit.figure(closest):.6g}.")
     # Those whose removal alone would let an array through; failing that, all that any breaks.
     broken = [[limit for limit in limits if limit.excess(row)] for row in arrays]
     alone = [limit for limit in limits if [limit] in broken]
@@ -64,6 +64,6 @@ def _nearest(arrays: list[Row], limits: Sequence[Limit]) -> Row:
     """Each excess counts beside the spread of its measure, so that units do not matter."""
     spreads = {}
     for limit in limits:
-        values = [limit.value, *(row[limit.measure] for row in arrays if limit.measure in row)]
+        values = [limit.value, *(it for it in map(limit.figure, arrays) if it is not None)]
         spreads[limit] = max(values) - min(values) or 1
     return min(arrays, key=lambda row: sum(x.excess(row) / spreads[x] for x in limits))

@@ -5,6 +5,7 @@
 
 `python -m experiments.choose` is the same command.
 max.<measure>= and min.<measure>= set limits on any measure of results.csv.
+max.cautions=0 keeps only the arrays that have no caution.
 A design setting, such as theta_ml=60 or method=airms,gridless, keeps only the designs that have it.
 Without by, it names the fewest dipoles that keep max_mask_level_db or a mask file; or else the
 least error, or the lowest mask level where the scenario calls for that.
@@ -28,7 +29,15 @@ from ..console.summaries import figures_line, print_dipoles, print_scoreboard
 from ..console.terminal import note, notes, say
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.intervals import among
-from ..settings.limits import ABOUT, TUNABLE, Limit, doubtful_signs, limit_options, limits_of
+from ..settings.limits import (
+    ABOUT,
+    CAUTIOUS,
+    TUNABLE,
+    Limit,
+    doubtful_signs,
+    limit_options,
+    limits_of,
+)
 from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
 from ..study.csv_views import FIGURES, write_results
@@ -42,7 +51,8 @@ OWN: Options = PLACE | {
     "frequency": Option(Frequency(), "for positions in millimetres; none: the study's own"),
     "format": Option(Choice(("text", "csv")), "csv: only the chosen rows of results.csv", "text"),
 }
-LIMITS = limit_options(("max", "min"), TUNABLE, "a limit") | {
+LIMITS = limit_options(("max", "min"), TUNABLE, "a limit") | CAUTIOUS
+LIMITS |= {
     f"{side}.{count}": Option(Number(optional=True), "a limit")
     for count in FIGURES
     if count not in ABOUT
@@ -158,15 +168,19 @@ def _print_answer(
 def _describe(title: str, row: Row, question: Question) -> None:
     limits = dict.fromkeys([*question.limits, *stated([row])])
     say(f"{title}: {design_name(row)}, id={row['id']}", 2)
-    shown = [question.by, aim(question.rows), *(limit.measure for limit in limits)]
+    shown = [
+        question.by,
+        aim(question.rows),
+        *(x.measure for x in limits if x.measure != "cautions"),
+    ]
     say(figures_line(row, shown), 2)
     for sentence in soundness(row):
         say(sentence, 2)
     for limit in limits:
-        if limit.measure not in row:
+        if (figure := limit.figure(row)) is None:
             say(f"It has no {limit.measure}.")
         elif limit.excess(row):
-            say(f"It misses {limit} with {row[limit.measure]:.6g}.", 2)
+            say(f"It misses {limit} with {figure:.6g}.", 2)
     if not row["meets_spacing"]:
         say(f"It breaks min_spacing={row['min_spacing']:g} with {row['smallest_spacing']:.4g}.")
     if row["message"]:

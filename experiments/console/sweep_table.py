@@ -75,7 +75,8 @@ def print_designs(rows: Sequence[Row], beside_paper: bool, more: Sequence[str] =
 def print_tuned(best: Sequence[Row], measure: str, limits: Sequence[Limit]) -> None:
     within = f", within {' and '.join(map(str, limits))}" if limits else ""
     say(f"The best that tuning found by {measure}{within}:")
-    print_designs(best, beside_paper=False, more=[measure, *(limit.measure for limit in limits)])
+    limited = (limit.measure for limit in limits if limit.measure != "cautions")
+    print_designs(best, beside_paper=False, more=[measure, *limited])
     print()
     for row in (row for row in best if row["status"] == "ok"):
         missed = " and ".join(str(limit) for limit in limits if limit.excess(row))

@@ -14,6 +14,7 @@ ABOUT = MEASURES | {"seconds": Measure("Time", "seconds", "lower", 2)}
 _LEVELS = ("closest_sidelobe_db", "peak_sidelobe_db", "mask_level_db", "worst_polarisation_db")
 
 TUNABLE = (*NUMERIC, "seconds")
+CAUTIOUS = {"max.cautions": Option(Number(0, whole=True, optional=True), "0: only sound arrays")}
 SLACK = 1e-9  # a figure that differs from its limit only by rounding meets it
 
 
@@ -26,11 +27,17 @@ class Limit:
     def __str__(self) -> str:
         return f"{self.side}.{self.measure}={self.value:g}"
 
+    def figure(self, row: Mapping[str, Any]) -> float | None:
+        """What is limited. Of cautions, that is their number."""
+        if self.measure == "cautions" and "dipoles" in row:
+            return len(row["cautions"].split(";")) if row.get("cautions") else 0
+        return row.get(self.measure)
+
     def excess(self, row: Mapping[str, Any]) -> float:
         """By how much `row` breaks the limit. A figure that does not exist meets none."""
-        if self.measure not in row:
+        if (figure := self.figure(row)) is None:
             return inf
-        over = (row[self.measure] - self.value) * (1 if self.side == "max" else -1)
+        over = (figure - self.value) * (1 if self.side == "max" else -1)
         return over if over > SLACK * max(1, abs(self.value)) else 0.0
 
 

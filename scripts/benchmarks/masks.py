@@ -22,7 +22,9 @@ KNOWN = Path(__file__).parents[2] / "tests" / "data" / "mask_levels.csv"
 EXAMPLE = "frequency=2.4GHz theta_ml=20 max_mask_level_db=-25 max_aperture=1.2m min_spacing=70mm"
 DISC = "element=isotropic min_spacing=0.5 redesign=uniform outline=ellipse"
 DISCS = {100: (9, 10.4), 300: (15.5, 6.0), 1000: (28.5, 3.3)}  # diameter and guard, all to scale
-PANEL = "element=cosine max_width=4 max_aperture=4 guard=19 redesign=uniform max_dipoles=36 effort=5"
+PANEL = (
+    "element=cosine max_width=4 max_aperture=4 guard=19 redesign=uniform max_dipoles=36 effort=5"
+)
 
 
 def spec_of(settings: str) -> sssta.Spec:

@@ -90,6 +90,10 @@ def test_cautions_stand_beside_the_best_on_a_narrow_terminal(paper_run):
     assert "Caution (mispointed)" in words and "Every array that qualifies has a caution" in words
     best, _, sound = chosen("theta_ml=30").partition("Best with no caution: ")
     assert "Caution (grating_lobe)" in best and "dBi" in best and sound.startswith("bcs_imdsm")
+    assert (
+        chosen("theta_ml=30", "max.cautions=0").partition("Best by error: ")[2][:99] == sound[:99]
+    )
+    assert "max.cautions=0 binds: the best reached is 1" in chosen("theta_ml=60", "max.cautions=0")
 
 
 def test_a_mask_sets_the_ranking_and_the_study_its_millimetres(tmp_path):
