@@ -26,6 +26,8 @@ END_STEP = 2.0  # degrees between the cones near a line's ends, where a step in 
 MARGIN = 10 ** (-3 / 20)  # samples this far under the highest are not climbed
 ROUNDS = 4  # each halves the step, which leaves a peak missed by about 0.001 dB
 CLIMBED = 48, 72, 120  # peaks of a line, a panel and a steered panel, unless more are asked for
+SLACKS = MARGIN, 10 ** (-0.75 / 20)  # what a sample may gain by a climb, and after its first round
+RIM_AIMS = 720  # at most, on the edge of a panel's scan
 PASSES = 6  # of a panel's climb, for the peaks that still rise by RISE and are near the highest
 RISE, CONTENDS = 10 ** (0.002 / 20), 10 ** (-0.2 / 20)
 STRIDES = np.array([0, 0.5, 1, 2, 4])  # beyond the end of a pass, in lengths of that pass
@@ -90,6 +92,8 @@ class _Climb:
 
     def run(self, count: int, margin: float) -> Peaks:
         found = [self._sampled(state) for state in self._states()]
+        if self.steered and self.coverage.planar and self.coverage.scan:
+            found.append(self._outermost())
         points, levels = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
         order = np.argsort(-levels, kind="stable")
         # Many states see the same lobe: only the worst of them is climbed.
@@ -97,10 +101,10 @@ class _Climb:
         order = order[np.sort(np.unique(cells, return_index=True)[1])]
         if self.rounded and len(top := order[:ROUNDED]):
             points[:, top], levels[top] = self._at_worst_aims(points[:, top])
-        order = order[: count or CLIMBED[self.coverage.planar * (1 + self.steered)]]
         order = order[levels[order] >= margin * levels.max(initial=0)]
-        points, levels = points[:, order], levels[order]
-        rising = np.arange(len(order))
+        count = count or CLIMBED[self.coverage.planar * (1 + self.steered)]
+        points, levels = self._highest(points[:, order], levels[order], count)
+        rising = np.arange(len(levels))
         for again in range(PASSES if self.coverage.planar else 1):
             if len(rising):
                 before = levels[rising]
@@ -109,6 +113,18 @@ class _Climb:
                 rising = rising[going]
         points = points[:, order := np.argsort(-levels, kind="stable")]
         return Peaks(levels[order], self._located(points)[1], State(*points[_ACROSS:]))
+
+    def _highest(self, points: Reals, levels: Reals, count: int) -> tuple[Reals, Reals]:
+        """That many. Samples cannot rank a crowd of equal lobes, so all first climb a little."""
+        for halvings, slack in enumerate(SLACKS, 1):
+            if len(levels) > count:
+                near = levels >= min(slack * levels[count // 4], levels[count - 1])
+                points = points[:, near]
+                for stencil in self._stencils():
+                    points, levels = self._best(points[:, :, None] + stencil[:, None] / 2**halvings)
+                order = np.argsort(-levels, kind="stable")
+                points, levels = points[:, order], levels[order]
+        return points[:, :count], levels[:count]
 
     def _at_worst_aims(self, points: Reals) -> tuple[Reals, Reals]:
         """Rounded phases make a lobe jump from one aim to the next, with no slope to climb."""
@@ -230,6 +246,18 @@ class _Climb:
         chosen = valid & (_unpassed(top) | (kept != v))  # the mask's edges count too
         toward = on_cones(kept[chosen], turns[chosen])
         return self._points(toward, turns[chosen], state), top[chosen]
+
+    def _outermost(self) -> tuple[Reals, Reals]:
+        """The horizon, with the beam steered away from each point: grating lobes come in there."""
+        coverage = self.coverage
+        u, v = coverage.contours(coverage.beam, self.cell.min() / 4)[0]
+        turns = np.linspace(0, 2 * np.pi, min(len(u), RIM_AIMS), endpoint=False)
+        rim = coverage.scan * np.array([np.sin(turns), np.cos(turns)])
+        aims = coverage.aim(State(rim[0], rim[1], np.ones(len(turns))))
+        across, along = rim[:, (np.outer(u, aims.u) + np.outer(v, aims.v)).argmin(axis=1)]
+        state, turn = State(across, along, np.full(len(u), 1 + coverage.band)), np.zeros(len(u))
+        points, levels = self._best(self._points(over_disc(u, v), turn, state)[:, :, None])
+        return points[:, chosen := _unpassed(levels)], levels[chosen]
 
     def _on_panel(self, u: Reals, v: Reals, state: State) -> tuple[Reals, Reals]:
         levels = np.array([self._level(over_disc(u, v, turn != 0), state) for turn in self.turns])

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal.windows import chebwin
 
 import sssta
 from tests.brute_force import Built, db, direction
@@ -66,3 +67,23 @@ def test_the_top_of_a_ridge_is_found_among_many_equal_lobes():
         level = built.power(built.masked(aim, 0.02), False, **state).max()
         highest = max(highest, level / built.power(aim[None], True, **state)[0])
     assert sssta.evaluate(spec, array).mask_level_db == pytest.approx(db(highest), abs=0.04)
+
+
+@pytest.mark.parametrize("turn", [7, 52])
+def test_a_grating_lobe_that_only_peeps_over_the_horizon_is_found(turn):
+    """Its skirt passes a crowd of equal sidelobes by 0.5 dB, at one azimuth and the scan's edge."""
+    count, level = 20, 30
+    spread = np.arccosh(10 ** (np.array([level, 0.5]) / 20)) / (count - 1)
+    pitch = (1 - np.arccos(np.cosh(spread[1]) / np.cosh(spread[0])) / np.pi) / 1.5
+    places = (np.arange(count) + 1j * np.arange(count)[:, None]).ravel() * pitch
+    places *= np.exp(1j * np.radians(turn))
+    with pytest.warns(UserWarning, match="spectral analysis"):
+        taper = chebwin(count, level)
+    array = sssta.Array(
+        positions=places.imag - places.imag.min(),
+        positions_x=places.real - places.real.min(),
+        orientations="x" * count**2,
+        weights=np.outer(taper, taper).ravel(),
+    )
+    spec = sssta.Spec(max_width=18, max_aperture=18, element="isotropic", scan=30, guard=10)
+    assert sssta.evaluate(spec, array).mask_level_db == pytest.approx(0.5 - level, abs=0.02)
