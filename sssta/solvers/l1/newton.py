@@ -46,7 +46,8 @@ def solve(problem: Problem, start: Complexes | None = None) -> Answer | None:
     for _ in range(MAX_ITERATIONS if start is None else FINISHING_ITERATIONS):
         columns = np.concatenate([used, _violators(pull, used, level)])
         turn = np.exp(-1j * np.angle(correlation[columns])) / norms[columns]
-        curvature = np.maximum(pull[used], level) * unit_costs[used] / size
+        with np.errstate(over="ignore"):  # of a weight that has all but vanished
+            curvature = np.maximum(pull[used], level) * unit_costs[used] / size
         stalls = 0 if pull.max() < SETTLED * level else stalls + 1
         try:
             model = _Model.about(S[:, columns] * turn, p, size, curvature)
