@@ -55,20 +55,20 @@ def server(run: Run) -> Figures:
 
 
 def many_designs(run: Run) -> Figures:
-    """Run once. The second sweep has ten designs more."""
+    """Run once. The first sweep leaves out ten designs."""
     tally, copy, folder = Tally(), sleeping(run, ROOT, 0), new_folder(run)
     method, angles = ulas(MOST)
-    first = sweep(folder, method, angles, code=copy)
-    second = sweep(folder, method, angles.replace(",50,", f",{50 + 1000 / MOST},"), code=copy)
+    first = sweep(folder, method, angles.replace(",50,", f",{50 - 1000 / MOST},"), code=copy)
+    second = sweep(folder, method, angles, code=copy)
     moments = _finishes(folder)
-    assert len(moments) == MOST + 10
+    assert len(moments) == MOST
     for key, value in {
         (f"{MOST:,} designs, start to exit", " s"): first.seconds,
         ("the driver's processor time for each", " ms"): 1000 * first.cpu("driver", 0) / MOST,
         ("the writer's processor time for each", " ms"): 1000 * first.cpu("writer", 0) / MOST,
         ("the driver's memory", " MiB"): max(first.memory("driver"), second.memory("driver")),
         ("the writer's memory", " MiB"): max(first.memory("writer"), second.memory("writer")),
-        ("resumed, until the first new result is stored", " s"): moments[MOST] - second.start,
+        ("resumed, until the first new result is stored", " s"): moments[-10] - second.start,
         ("resumed, until the exit", " s"): second.seconds,
     }.items():
         tally[key].append(value)
