@@ -31,9 +31,11 @@ def workers(run: Run) -> Figures:
             middle = moments[count // 10 : -count // 10]
             busy = SLEEP * (len(middle) - 1) / (middle[-1] - middle[0])
             tally[f"{name}: of {WORKERS} workers, busy on designs of {SLEEP} s", ""].append(busy)
+            each = 1000 * finished.cpu("driver", middle[0], middle[-1]) / (len(middle) - 1)
+            tally[f"{name}: the driver's time for a design, while it feeds", " ms"].append(each)
             for part in "driver", "writer":
                 each = 1000 * finished.cpu(part, since=moments[0]) / count
-                tally[f"{name}: the {part}'s processor time for a design", " ms"].append(each)
+                tally[f"{name}: the {part}'s time for a design, until the exit", " ms"].append(each)
     return tally.figures()
 
 

@@ -1,5 +1,6 @@
 """Time a call or a command, and state a figure with its spread."""
 
+import math
 import os
 import subprocess
 import sys
@@ -59,9 +60,12 @@ class Finished:
     def memory(self, part: str) -> float:
         return max(sample.memory for sample in self.samples[part])
 
-    def cpu(self, part: str, since: float) -> float:
-        before = (sample.cpu for sample in self.samples[part] if sample.time <= since)
-        return self.samples[part][-1].cpu - max(before, default=0)
+    def cpu(self, part: str, since: float, until: float = math.inf) -> float:
+        before, after = (
+            max((sample.cpu for sample in self.samples[part] if sample.time <= moment), default=0)
+            for moment in (since, until)
+        )
+        return after - before
 
 
 def environment() -> dict[str, str]:
