@@ -41,13 +41,14 @@ def _level(spec: sssta.Spec, array: sssta.Array) -> float:
 
 
 def known_levels(run: Run) -> Figures:
-    """Each is designed once. A line's rivals get its count, and evolution its time too."""
+    """Each is designed once, beside a CVXPY solve of its own.
+
+    A line's rivals get its count, and evolution its time too.
+    """
     load_kernel("minimax")
-    unit = median(unit_seconds() for _ in range(run.repeats))
-    yield "one CVXPY solve", f"{unit:.2f} s"
     for row in csv.DictReader(line for line in KNOWN.read_text().splitlines() if line[0] != "#"):
         spec = spec_of(row["settings"])
-        seconds, array = timed(sssta.design, spec, "gridless")
+        unit, (seconds, array) = unit_seconds(), timed(sssta.design, spec, "gridless")
         found = f"{_level(spec, array):.2f} dB with {len(array)}, in {seconds / unit:.2f} solves"
         if not spec.planar:
             found += f"; equal spacing {_level(spec, sssta.design(spec, 'lattice')):.2f}"
