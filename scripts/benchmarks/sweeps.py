@@ -15,7 +15,7 @@ from .editions import ROOT, editions
 from .timing import Figures, Finished, Run, command, environment, spread
 
 CORES = 2
-FEW, MANY = 2, 300  # designs
+FEW, MANY = 2, 200  # designs
 QUICK = "theta_ml=-70,0,60", "method=airms,gridless"
 _ONE_CORE = """
 import json, sys, time
