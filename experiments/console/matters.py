@@ -30,5 +30,5 @@ def print_shares(shares: Sequence[Share]) -> None:
             "drawn points."
         )
     if doubts := dict.fromkeys(share.doubt for share in shares if share.doubt):
-        marked = ["where a ? stands"] * any(key in doubted for key in settings)
-        say(f"Cannot be told ({', or '.join(doubts)}): {', '.join(marked + untold)}.")
+        marked = ["those marked ?"] * any(key in doubted for key in settings)
+        say(f"No share can be given for {', '.join(marked + untold)}: {', or '.join(doubts)}.")
