@@ -3,7 +3,8 @@
 This serves whatever the cone program cannot: the sphere, a scan, a band, a panel, a mask file.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -143,10 +144,8 @@ class Soft:
         """Positions move if there is `room`."""
         from ..solvers.softmax.descent import descend
 
-        order = np.argsort(draft.axes, kind="stable")
-        counts = np.bincount(draft.axes, minlength=3)
-        used, bound = np.flatnonzero(counts), self._bound(draft.axes)
-        groups = np.concatenate([[0], np.cumsum(counts[used])])
+        order, used, groups = _grouped(tuple(draft.axes.tolist()))
+        bound = self._bound(draft.axes)
         if (key := used.tobytes()) not in self._cache:
             self._cache[key] = self._pack(used, bound, [])
         problem, real, (fixed, each) = self._cache[key]
@@ -171,7 +170,7 @@ class Soft:
                 tolerance,
             )
             self.work += 1e-6 * (100 + spent * (fixed + each * len(order)))
-        return replace(draft, value=value)
+        return Draft(draft.point, draft.axes, value)
 
     def _peaks(self, draft: Draft) -> list[Ratio]:
         pattern, zone = self.pattern(draft), held_zone(self.target.spec)
@@ -181,6 +180,14 @@ class Soft:
             np.column_stack(states), axis=0, return_index=True, return_inverse=True
         )
         return [Ratio(upper.take(which == n), lower.take([one])) for n, one in enumerate(first)]
+
+
+@lru_cache(maxsize=64)  # most drafts of a search share their orientations
+def _grouped(axes: tuple[int, ...]) -> tuple[Indices, Indices, Indices]:
+    """The order that sorts the elements by orientation, those in use, and where each starts."""
+    counts = np.bincount(axes)
+    used = np.flatnonzero(counts)
+    return np.argsort(axes, kind="stable"), used, np.concatenate([[0], counts[used].cumsum()])
 
 
 def _nearest_real(taper: Complexes) -> Reals:

@@ -123,7 +123,7 @@ class Search:
         seeds = [proposer.resized(d, count) for n in near[:2] for d in self.pools[n][:2]]
         seeds += [start] if start else []
         history: list[list[float]] = [[] for _ in self._stages]
-        began, work, tried = soft.work, share * self.seconds(count), 0
+        began, work, tried, room = soft.work, share * self.seconds(count), 0, self._room(count)
         while seeds or tried < FEWEST or soft.work - began < work:
             early = not pool or count == 1 or tried < FEWEST / 2 or soft.work - began < FRESH * work
             if seeds:
@@ -133,7 +133,7 @@ class Search:
             else:
                 parent, other = (pool[int(len(pool) * rng.random() ** 3)] for _ in range(2))
                 draft, raced = proposer.jumped(parent, other, self._axes(rng, pool, parent)), True
-            self._screen(soft, draft, pool, history if raced else None)
+            self._screen(soft, room, draft, pool, history if raced else None)
             tried += 1
         hopeful = [
             draft for draft in pool[:FINALISTS] if draft.value < pool[0].value + WITHIN_REACH
@@ -158,15 +158,20 @@ class Search:
         return rng.choice(np.flatnonzero(self._reception >= USEFUL * self._reception.max()), 1)
 
     def _screen(
-        self, soft: Soft, draft: Draft, pool: list[Draft], history: list[list[float]] | None
+        self,
+        soft: Soft,
+        room: Room,
+        draft: Draft,
+        pool: list[Draft],
+        history: list[list[float]] | None,
     ) -> None:
         """With a `history` of the values at each stage, a draft must be among the better ones."""
         self.descents += 1
-        stages, count = self._stages, len(draft.axes)
+        stages = self._stages
         weak = self._reception[draft.axes] @ self._reception[draft.axes]
         handicap = BELOW_FLOOR * (weak * weight_bound(self.spec) ** 2 < 1)
         for index, stage in enumerate(stages):
-            draft = soft.descended(draft, (stage,), self._room(count))
+            draft = soft.descended(draft, (stage,), room)
             value = float(draft.value + handicap)
             if history is not None and stage is not stages[-1]:
                 place = bisect.bisect(history[index], value)
