@@ -13,7 +13,8 @@ from .pattern import Pattern
 
 AIMS = 128, 4096  # at least and at most
 WORK = 2**16  # aims times sources, between those
-WORST = 6  # aims
+WORST = 6  # aims, at each frequency
+EDGE = 16  # samples round the edge of a panel's mask
 INSIDE = 0.01  # of a span, so that the rounding at its ends is not in doubt
 
 
@@ -21,7 +22,7 @@ def rounded_aims(pattern: Pattern) -> Reals:
     """Degrees across and along the cut, shape (2, K).
 
     A line's shifters take only so many settings in a scan. If those are few, each is tried at the
-    two ends of the span that it serves.
+    two ends of the span that it serves; if they are more, in its middle.
     """
     coverage, antenna = pattern.target.coverage, pattern.antenna
     assert antenna.phase_bits
@@ -34,31 +35,45 @@ def rounded_aims(pattern: Pattern) -> Reals:
     shifts = np.sin(np.radians(ends)) - coverage.beam.v
     steps = 2**antenna.phase_bits  # to a turn
     starts, rates = steps * np.angle(pattern.weights) / (2 * np.pi), steps * antenna.ports[1]
-    if 2 * abs(rates).sum() * np.ptp(shifts) > count:
+    if (settings := abs(rates).sum() * np.ptp(shifts)) > count:
         tried = np.linspace(shifts[0], shifts[1], count)
     else:
         spans = np.sort(np.rint(starts[:, None] + np.outer(rates, shifts)))
         each = zip(spans, starts, rates, strict=True)
         jumps = [(np.arange(*span) + 0.5 - start) / rate for span, start, rate in each]
         edges = np.sort(np.concatenate([shifts, *jumps]))
-        tried = np.r_[edges[:-1] + INSIDE * np.diff(edges), edges[1:] - INSIDE * np.diff(edges)]
+        within = [INSIDE, 1 - INSIDE] if 2 * settings <= count else [0.5]
+        tried = (edges[:-1] + np.outer(within, np.diff(edges))).ravel()
     sines = np.clip(coverage.beam.v + tried, -1, 1)
     return np.array([np.zeros(len(sines)), np.degrees(np.arcsin(sines)) - coverage.theta])
 
 
 def worst_states(pattern: Pattern, cell: Reals, *, copolar: bool) -> list[State]:
-    """Where the mask level is highest, by samples `cell` apart. Rounding can raise any lobe."""
-    coverage, antenna, aims = pattern.target.coverage, pattern.antenna, rounded_aims(pattern)
-    states = State(aims[0], aims[1], np.ones(aims.shape[1]))
+    """Where the mask level is highest, at the band's centre and at each of its ends."""
+    aims, band, found = rounded_aims(pattern), pattern.target.coverage.band, []
+    for ratio in sorted({1 - band, 1.0, 1 + band}):
+        states = State(aims[0], aims[1], np.full(aims.shape[1], ratio))
+        levels = np.maximum(
+            _sampled(pattern, states, cell, copolar), _on_edge(pattern, states, copolar)
+        )
+        worst = np.argsort(-levels, kind="stable")[:WORST]
+        found += [State(*(np.array(part[index]) for part in states)) for index in worst]
+    return found
+
+
+def _sampled(pattern: Pattern, states: State, cell: Reals, copolar: bool) -> Reals:
+    """Each state's level in the mask, by samples `cell` apart. Rounding can raise any lobe."""
+    coverage, antenna = pattern.target.coverage, pattern.antenna
     aim = coverage.aim(states)
     steer = coverage.steer(states, aim)
     drives = replace(antenna, feed=None).drives(pattern.weights, steer).T
+    detuned = antenna.scaled(float(states.ratio[0]), 0)
     u, v = (np.linspace(-1, 1, 2 * round(1 / each) + 1) for each in cell)
     u, v = (grid.ravel() for grid in np.meshgrid(u if coverage.planar else 0, v))
     highest, blocks = np.zeros(len(steer.v)), 1 + len(v) * max(drives.shape) // BLOCK
     for some in np.array_split(np.arange(len(v)), min(blocks, len(v))):
         toward = over_disc(u[some], v[some])
-        field, at = antenna.columns(toward) @ drives, Directions(*(x[:, None] for x in toward))
+        field, at = detuned.columns(toward) @ drives, Directions(*(x[:, None] for x in toward))
         level = abs(received(field, coverage.wanted(at))) if copolar else strength(field, at)
         if coverage.planar:
             held = coverage.in_mask(u[some, None], v[some, None], aim)
@@ -66,6 +81,21 @@ def worst_states(pattern: Pattern, cell: Reals, *, copolar: bool) -> list[State]
             offset = at.v - steer.v
             held = np.any([(low <= offset) & (offset <= high) for low, high in coverage.spans], 0)
         highest = np.maximum(highest, (level * held).max(axis=0))
-    worst = np.argsort(-highest / pattern.beam_gain(states), kind="stable")[:WORST]
-    ratios = sorted({1 - coverage.band, 1.0, 1 + coverage.band})
-    return [State(*map(np.array, (*aims[:, index], ratio))) for index in worst for ratio in ratios]
+    return highest / pattern.beam_gain(states)
+
+
+def _on_edge(pattern: Pattern, states: State, copolar: bool) -> Reals:
+    """Each state's level where the mask begins. The beam's skirt is too steep there for samples."""
+    coverage = pattern.target.coverage
+    aim, highest = coverage.aim(states), np.zeros(len(states.ratio))
+    if coverage.ellipse:
+        turns = np.linspace(0, 2 * np.pi, EDGE, endpoint=False)
+        offsets = np.column_stack([np.cos(turns), np.sin(turns)]) * coverage.ellipse
+        edges = [(aim.u + u, aim.v + v) for u, v in offsets]
+    else:
+        edges = [(0 * aim.v, v + aim.v - coverage.beam.v) for v in np.ravel(coverage.spans)]
+    for u, v in edges:
+        if (visible := np.hypot(u, v) <= 1).any():
+            level = pattern.level(over_disc(u, v), states, copolar=copolar)
+            highest = np.maximum(highest, visible * level)
+    return highest

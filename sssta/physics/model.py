@@ -150,7 +150,7 @@ def strength(field: Complexes, toward: Directions) -> Reals:
     """The size of the response to the best polarisation: that of the field across the direction."""
     power = (field.real**2 + field.imag**2).sum(axis=0)
     if len(field) == 1:
-        return np.broadcast_to(np.sqrt(power), toward.shape)
+        return np.broadcast_to(np.sqrt(power), np.broadcast_shapes(power.shape, toward.shape))
     along = field[0] * toward.u + field[1] * toward.v + field[2] * toward.n
     return np.sqrt(np.maximum(power - along.real**2 - along.imag**2, 0))
 

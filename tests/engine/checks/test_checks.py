@@ -1,6 +1,7 @@
 """The Monte Carlo against closed forms, and scan and band against sums by brute force."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -132,24 +133,41 @@ def test_a_beam_under_its_grating_lobe_is_still_a_beam():
     assert stray_beam(under_test(replace(spec, theta_ml=35), array))
 
 
+@pytest.mark.parametrize("sidelobes", ["copolar", "sphere"])
+@pytest.mark.parametrize("band", [0, 10])
 @pytest.mark.parametrize(
-    ("bits", "count", "theta"), [(3, 12, 0), (4, 16, 10), (5, 9, -5), (6, 12, 0)]
+    ("bits", "count", "theta"), [(3, 12, 0), (4, 16, 10), (5, 9, -5), (6, 12, 0), (4, 11, -25)]
 )
-def test_rounded_phases_are_scored_at_their_worst_aim(bits, count, theta):
+def test_rounded_phases_are_scored_at_their_worst_aim(bits, count, theta, band, sidelobes):
     """The level jumps from one aim to the next, so it has no slope to climb."""
-    spec = sssta.Spec(theta_ml=theta, scan=30, element="isotropic", guard=17)
+    use = {"scan": 30, "bandwidth": band, "sidelobes": sidelobes}
+    spec = sssta.Spec(theta_ml=theta, element="isotropic", guard=17, **use)
     at = np.cumsum(np.random.default_rng(bits).uniform(0.5, 0.52, count))
     sine, step, worst = np.sin(np.radians([theta - 17, theta, theta + 17])), 1 / 2**bits, 0
     weights = (taper := np.kaiser(count, 3)) * np.exp(2j * np.pi * at * sine[1])
     ends = np.sin(np.radians([theta - 30, theta + 30]))
     jumps = np.outer(np.arange(-500, 500) + 0.5, step / at).ravel()  # where a phase shifter turns
     jumps = jumps[(ends[0] < jumps) & (jumps < ends[1])]
-    for aim in np.r_[ends, jumps - 1e-9, jumps + 1e-9]:
+    ratios = {1 - band / 200, 1, 1 + band / 200}
+    for aim, ratio in product(np.r_[ends, jumps - 1e-9, jumps + 1e-9], ratios):
         low, _, high = sine + aim - sine[1]
-        v = np.r_[aim, np.linspace(-1, low, 100), np.linspace(high, 1, 100)]
-        cycles = step * np.rint(at * aim / step) - np.outer(v, at)
+        v = np.r_[aim, np.linspace(-1, low, 100 * (low > -1)), np.linspace(high, 1, 100)]
+        cycles = step * np.rint(at * aim / step) - ratio * np.outer(v, at)
         level = abs(np.exp(2j * np.pi * cycles) @ taper)
         worst = max(worst, level[1:].max() / level[0])
     array = sssta.Array(positions=at, orientations="x" * count, weights=weights)
     found = Outcome(with_bits(under_test(spec, array), bits)).mask_level_db
     assert found == pytest.approx(20 * np.log10(worst), abs=0.1)
+
+
+@pytest.mark.parametrize("element", ["dipole", "isotropic", "cosine"])
+@pytest.mark.parametrize("sidelobes", ["copolar", "all_polarisations", "sphere"])
+def test_phases_of_many_bits_leave_a_scanned_panel_as_it_was(element, sidelobes):
+    x, y = np.mgrid[:3, :3].reshape(2, -1) * 0.5
+    room = {"max_width": 1, "max_aperture": 1, "guard": 40, "gamma": 0}
+    spec = sssta.Spec(**room, scan=15, bandwidth=6, element=element, sidelobes=sidelobes)
+    array = sssta.Array(positions=y, positions_x=x, orientations="x" * 9, weights=np.ones(9))
+    ideal = under_test(spec, array)
+    for key in "mask_level_db", "worst_polarisation_db":
+        found, wanted = (getattr(Outcome(one), key) for one in (with_bits(ideal, 14), ideal))
+        assert found == pytest.approx(wanted, abs=0.02)
