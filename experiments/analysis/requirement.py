@@ -15,8 +15,11 @@ from ..settings.limits import Limit
 from ..settings.request import Request, guarded, with_guard
 from ..study.store import Result, Row
 
-NARROWINGS = 3  # of the guard, for a beam that came out too wide
-SPARE = 0.995  # of the width that is asked, at which a narrowing aims
+GUARDS = 3  # that are tried after the first, for a beam of another width than was asked
+SPARE = 0.995  # of the width that is asked, at which the next guard aims
+STRIDE = 1.3  # the most that a guard grows at a time
+ROOM, ROOM_IF_MISSED = 1.15, 1.03  # a beam that may grow by less keeps its guard
+SAME_DB = 0.05  # levels are good to this
 HALVINGS = 4  # of the range in which a setting gives
 QUICK = 1  # the effort of a trial
 # How far each may give at most, as a multiple of itself.
@@ -60,8 +63,10 @@ def held_measure(row: Row) -> str:
 
 
 def limits_asked(request: Request, row: Row) -> list[Limit]:
+    level, guard_is_ours = row["max_mask_level_db"], request.settings["beamwidth"]
     asked = [
-        ("max", held_measure(row), row["max_mask_level_db"]),
+        ("max", held_measure(row), level),
+        ("max", "peak_sidelobe_db", level if guard_is_ours and _hides_lobe(row) else None),
         ("min", "mask_margin_db", 0 if "mask_margin_db" in row else None),
         ("max", "beamwidth", request.settings["beamwidth"]),
         ("max", "dipoles", row["max_dipoles"]),
@@ -72,23 +77,49 @@ def limits_asked(request: Request, row: Row) -> list[Limit]:
     return [Limit(side, measure, value) for side, measure, value in asked if value is not None]
 
 
+def _hides_lobe(row: Row) -> bool:
+    """Whether a sidelobe within the guard passes the mask's level, and any that is asked."""
+    level = max(row.get(held_measure(row), math.inf), row["max_mask_level_db"] or -math.inf)
+    return bool(row.get("peak_sidelobe_db", -math.inf) > level + SAME_DB)
+
+
 def attempt(request: Request) -> Attempt:
-    """Where a beamwidth stands for the guard, the guard is narrowed until the beam keeps it."""
-    first = best = _run(request)
-    wanted = request.settings["beamwidth"]
-    if not wanted or first.result["status"] != "ok":
-        return first
+    """Where a beamwidth stands for the guard, a few guards are tried, and the best is kept."""
+    tried = [_run(request)]
+    if not request.settings["beamwidth"] or tried[0].result["status"] != "ok":
+        return tried[0]
     if request.settings["max_mask_level_db"] is None:  # the guard was only a guess at the level
-        best = _run(with_guard(request, first.row.get(held_measure(first.row), 0)))
-    for _ in range(NARROWINGS):
-        if [limit.measure for limit in best.broken] != ["beamwidth"]:
+        tried.append(_run(with_guard(request, tried[0].row.get(held_measure(tried[0].row), 0))))
+    low, high = 0.0, math.inf  # guards that were too narrow, and too wide
+    for _ in range(GUARDS):
+        if tried[-1].result["status"] != "ok" or not (share := _wanted_share(tried[-1])):
             break
-        share = SPARE * wanted / best.row["beamwidth"]
-        narrower = _run(guarded(best.request, best.request.settings["guard"] * share))
-        if narrower.result["status"] != "ok":
-            break
-        best = narrower
-    return best
+        guard = tried[-1].request.settings["guard"]
+        low, high = (guard, high) if share > 1 else (low, guard)
+        guard = guard * share if low < guard * share < high else (low + high) / 2
+        tried.append(_run(guarded(request, guard)))
+    return min((each for each in tried if each.result["status"] == "ok"), key=_rank)
+
+
+def _wanted_share(tried: Attempt) -> float | None:
+    """What to multiply the guard by, unless no other guard promises more."""
+    row = tried.row
+    share = SPARE * tried.request.settings["beamwidth"] / row["beamwidth"]
+    too_wide, missed = share < SPARE, held_measure(row) in (each.measure for each in tried.broken)
+    if _hides_lobe(row):
+        return min(max(share, 1 / STRIDE), 1 / math.sqrt(STRIDE))
+    if too_wide:
+        return None if missed else share
+    return min(share, STRIDE) if share > (ROOM_IF_MISSED if missed else ROOM) else None
+
+
+def _rank(tried: Attempt) -> tuple[float, ...]:
+    """Among misses, one that keeps the beam's width comes first."""
+    row = tried.row
+    too_wide = row["beamwidth"] > tried.request.settings["beamwidth"]
+    fewest = tried.met and row["max_mask_level_db"] is not None
+    level = row.get(held_measure(row), 0)
+    return not tried.met, too_wide, _hides_lobe(row), fewest * row["dipoles"], level
 
 
 def _run(request: Request) -> Attempt:

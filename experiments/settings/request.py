@@ -86,13 +86,19 @@ def _one_value(key: str, text: str, option: Option) -> Any:
 
 
 def with_guard(request: Request, level_db: float | None) -> Request:
-    """With the guard at which a Dolph-Chebyshev beam of the wanted width falls to that level."""
+    """With the guard at which a Dolph-Chebyshev beam of the wanted width falls to that level.
+
+    That is on the side of broadside, and with the beam's squint at the ends of the band.
+    """
     settings = request.settings
     top = 10 ** (-min(level_db or USUAL_LEVEL_DB, -6) / 20)
     ratio = (1 - (math.acosh(top / 2**0.5) / math.acosh(top)) ** 2) ** -0.5
     theta, half = math.radians(abs(settings["theta_ml"])), math.radians(settings["beamwidth"] / 2)
     # Half of the beam in sines, where it is symmetric. Past the horizon it has only a near side.
     reach = ratio * max(math.cos(theta) * math.sin(half), 1 - math.cos(half))
+    band = request.design.settings.get("bandwidth", 0) / 200
+    farthest = min(theta + math.radians(settings["scan"]), math.pi / 2)
+    reach = (reach + band * math.sin(farthest)) / (1 - band)
     if settings["max_width"]:
         return guarded(request, math.degrees(math.asin(min(reach, 1))))
     return guarded(request, math.degrees(theta - math.asin(max(math.sin(theta) - reach, -1))))

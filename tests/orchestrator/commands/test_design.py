@@ -69,6 +69,19 @@ def test_a_beamwidth_stands_for_the_guard(theta, tmp_path):
     assert float(row["mask_level_db"]) <= -22
 
 
+def test_a_beamwidth_leaves_room_for_the_squint_over_a_band(tmp_path):
+    asked = "element=cosine theta_ml=45 beamwidth=8 bandwidth=8 max_aperture=12 effort=1"
+    out = run("design", *asked.split(), "max_mask_level_db=-10", cwd=tmp_path).out
+    assert "Met with" in out and 6.5 < float(stored(tmp_path)[0]["beamwidth"]) <= 8
+
+
+def test_no_sidelobe_hides_within_the_guard_that_a_beamwidth_stands_for(tmp_path):
+    """The spacing keeps this beam far narrower than is asked."""
+    asked = "element=cosine theta_ml=45 beamwidth=20 min_spacing=0.6 max_aperture=14 effort=1"
+    run("design", *asked.split(), "max_mask_level_db=-14", cwd=tmp_path)
+    assert float(stored(tmp_path)[0]["peak_sidelobe_db"]) <= -13.95
+
+
 def test_a_panel_is_printed_with_both_coordinates_and_has_no_deck_for_patches(tmp_path):
     asked = "element=cosine max_width=2 max_aperture=2.5 guard=30 theta_ml=15 phi_ml=40 effort=1"
     out = run("design", *asked.split(), "max_mask_level_db=-18", cwd=tmp_path).out
