@@ -8,13 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import permutations
+from math import isclose
 from statistics import median
 from typing import NamedTuple
 
-from ..settings.limits import Limit, loss
+from ..settings.limits import ABOUT, Limit, loss
 from ..study.store import Row
 from .goals import BEST, aim, by_scenario, requirements, usable
 from .labels import MISSING, counted, entrant
+
+DRAW_DB = 0.05  # levels are good to no more than this
+DRAW = 1e-3  # of an error: searches that end on the same array differ by less
 
 
 class Record(NamedTuple):
@@ -167,5 +171,6 @@ def _duels(arrays: dict[str, list[Row]], measure: str) -> Iterable[Outcome]:
     best = {name: _best_by_count(its, measure) for name, its in arrays.items()}
     for name, rival in permutations(best, 2):
         for count in best[name].keys() & best[rival].keys():
-            a, b = (float(f"{loss(best[side][count], measure):.6g}") for side in (name, rival))
-            yield name, "fits", 1 if a == b else 2 * (a < b)
+            a, b = (loss(best[side][count], measure) for side in (name, rival))
+            close = {"abs_tol": DRAW_DB} if ABOUT[measure].unit == "dB" else {"rel_tol": DRAW}
+            yield name, "fits", 1 if isclose(a, b, **close) else 2 * (a < b)

@@ -25,6 +25,7 @@ _USE = ("element", "frequency", "reference", "theta_ml", "gamma", "eta", "max_wi
 LOBE_SAMPLES = 2  # with fewer to a lobe, a fit can put its peaks between the samples
 _COUNTING = ("max_dipoles", "min_dipoles", "max_mask_level_db")
 _UNCOUNTED = {method for method in METHODS if "max_dipoles" not in settings_of(method)}
+_SEEKING = set(METHODS) - _UNCOUNTED
 _NEEDS = {  # a setting, and what it has no effect without
     "reference_phase": "a reference file",
     "element_exponent": "element=cosine",
@@ -75,7 +76,7 @@ def design_notes(designs: list[Design]) -> Iterator[str]:
 def _unlike_weights(designs: list[Design]) -> Iterator[str]:
     """Under a mask, the methods that seek it take minimax weights unasked."""
     weights = {
-        (s["method"] in _UNCOUNTED, s.get("redesign", DEFAULTS["redesign"]))
+        (s["method"] not in _SEEKING, s.get("redesign", DEFAULTS["redesign"]))
         for s in (design.settings for design in designs)
         if "max_mask_level_db" in s or ("reference" in s and s["reference"].limits)
     }

@@ -51,6 +51,15 @@ def test_a_mask_takes_the_place_of_alpha_for_every_method_of_its_scenario():
     assert winners(rows)["Sparsest"] == winners(rows)["Widest margin"] == ["gridless"]
 
 
+@pytest.mark.parametrize(("lead", "best"), [(0.002, 2), (0.2, 1)])
+def test_a_lead_within_the_scorers_accuracy_is_a_draw(lead, best):
+    levels = {"gridless": -21 - lead, "lattice": -21}
+    rows = [row(m, 0, 1, 9, mask_level_db=at, max_mask_level_db=-20) for m, at in levels.items()]
+    assert winners(rows)["Lowest mask"] == list(levels)[:best]
+    rows = [row("gridless", 0, 0.4, 9), row("lattice", 0, 0.4 * (1 + lead / 20), 9)]
+    assert winners(rows)["Least error"] == list(levels)[:best]
+
+
 def test_nothing_is_compared_across_scenarios_or_for_one_method():
     assert list(winners([row("airms", 0, 0.3), row("gridless", 30, 0.4)])) == ["Surest"]
     assert not scoreboard([row("airms", 0, 0.3), row("airms", 30, 2)]).scores

@@ -29,7 +29,9 @@ def test_the_papers_settings_get_no_note():
 
 
 @pytest.mark.parametrize("mask", ["max_mask_level_db=-20", MASK])
-def test_unlike_weights_under_a_mask_are_pointed_out(mask):
+def test_unlike_weights_under_a_mask_are_pointed_out(mask, tmp_path):
     assert "compares them fairly" in notes("method=gridless,airms", mask)
+    (own := tmp_path / "mine.py").write_text("def line(spec): ...")
+    assert "compares them fairly" in notes(f"method=gridless,{own}:line", mask)
     for fair in "method=gridless,airms redesign=minimax", "method=gridless", "method=airms,ula":
         assert "fairly" not in notes(*fair.split(), mask)
