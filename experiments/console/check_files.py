@@ -33,6 +33,7 @@ def export(spec: sssta.Spec, array: sssta.Array, wires: Wires | None, folder: Pa
         texts["In mm", TABLE] = exports.millimetre_table(array, hertz)
     for (title, name), text in texts.items():
         print(f"{title:<10}{_write(folder / name, text)}")
+    say("They number the elements by position, as the first table does, not as any file of yours.")
     untried = "Neither CST nor HFSS was" if hertz else "HFSS was not"
     say(f"{untried} at hand to open what we write for it: check the first import.")
     if not hertz:

@@ -127,8 +127,12 @@ def _stated_frequency(table: Table) -> float | None:
 def _positions(table: Table, frequency: float | None) -> tuple[Reals, Reals | None]:
     along, across = (_coordinate(table, name, frequency) for name in ("position", "position_x"))
     for column in table.all("position z"):
-        if np.ptp(table.numbers(column)) > 0:
+        if np.ptp(heights := table.numbers(column)) > 0:
             table.fault(f"{column.title} varies, but an array must lie in the x-y plane.")
+        elif heights.any():
+            table.note(
+                f"{column.title} is left out. A height over a ground plane is set by ground."
+            )
     if along is None and across is not None:
         table.note("x is the only position, and is read as that along the line, which is y.")
         along, across = across, None

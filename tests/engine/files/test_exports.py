@@ -47,3 +47,10 @@ def test_a_cst_file_whose_turns_we_cannot_follow_is_refused(write):
     foreign = cst_array(PANEL, HERTZ).split("\n", 1)[1]
     with pytest.raises(sssta.InputError, match="Theta would turn the elements"):
         read_array(write(foreign))
+
+
+@pytest.mark.parametrize("height", [0, 0.25])
+def test_a_height_that_is_read_back_is_not_dropped_in_silence(height, tmp_path):
+    array = sssta.Array(positions=[0, 0.5, 1], orientations="xxx", weights=[1, 2, 1])
+    (path := tmp_path / "array.tsv").write_text(cst_array(array, 1e9, height=height))
+    assert any("ground" in note for note in read_array(path).notes) == bool(height)
