@@ -15,7 +15,7 @@ from .editions import ROOT, editions
 from .timing import Figures, Finished, Run, command, environment, spread
 
 CORES = 2
-FEW, MANY = 2, 200  # designs
+FEW = 2  # designs
 QUICK = "theta_ml=-70,0,60", "method=airms,gridless"
 _ONE_CORE = """
 import json, sys, time
@@ -108,12 +108,13 @@ def _multirun(run: Run, count: int) -> float:
 
 
 def overhead(run: Run) -> Figures:
-    tally = Tally()
+    # Each count takes far longer than the start-up varies by.
+    tally, ways = Tally(), [("sweep on Ray", _ours, 2000), ("Hydra multirun", _multirun, 200)]
     for _ in range(run.repeats):
-        for name, way in {"sweep on Ray": _ours, "Hydra multirun": _multirun}.items():
+        for name, way, many in ways:
             tally[f"{name}: start-up and exit", " s"].append(start := way(run, FEW))
-            each = 1000 * (way(run, MANY) - start) / (MANY - FEW)
-            tally[f"{name}: each of {MANY:,} `ula` designs", " ms"].append(each)
+            each = 1000 * (way(run, many) - start) / (many - FEW)
+            tally[f"{name}: each of {many:,} `ula` designs", " ms"].append(each)
     return tally.figures()
 
 
