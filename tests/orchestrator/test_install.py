@@ -8,10 +8,13 @@ import venv
 import zipfile
 from pathlib import Path
 
+import pytest
+
 import sssta
 from tests import oracle
 
 
+@pytest.mark.slow
 def test_the_installed_commands_run_from_a_users_folder(tmp_path):
     def call(*command, cwd=tmp_path, **env):
         return subprocess.check_output(command, cwd=cwd, env=os.environ | env, text=True)

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests import oracle
 
 # Methods and settings that between them call every kernel. Add to them with each new one.
@@ -32,6 +34,7 @@ def python(program, *arguments, cache, cwd=None):
     return json.loads(subprocess.check_output(command, env=env, cwd=cwd))
 
 
+@pytest.mark.slow
 def test_fresh_kernels_and_cached_ones_agree_to_the_last_digit(tmp_path):
     def compiled():
         return {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}

@@ -29,6 +29,7 @@ def cluster(nodes, monkeypatch):
     return nodes
 
 
+@pytest.mark.slow
 def test_faults_mark_one_design_each_and_are_tried_again(server, cluster, tmp_path):
     """The faults are in a copy of the engine, so they also show that the driver ships its code."""
     faults = ["if spec.theta_ml == 1: raise KeyError('planted')"]

@@ -42,6 +42,7 @@ def assert_is(table, text, folder):
     assert array.weights.conj() / abs(array.weights).max() == pytest.approx(drives(table), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("height", [0, 31], ids=["free", "ground"])
 def test_nec_confirms_the_screen_of_the_example(height, tmp_path):
     screen = run("design", *EXAMPLE.split(), *["ground=31mm"] * bool(height), cwd=tmp_path).out
@@ -151,6 +152,7 @@ def test_a_panel_whose_beam_is_elsewhere_stops_the_checks(tmp_path):
     assert ("theta=30 phi=40, not at 30 and -40" in refused.err, refused.out) == (True, "")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*left out")
 def test_a_study_keeps_its_element_and_knows_it_by_its_content(tmp_path):
     def mirrored(theta, phi):

@@ -41,6 +41,7 @@ def test_the_example_is_one_screen_that_names_its_assumptions_and_its_files(tmp_
         assert (tmp_path / path.strip()).read_bytes().startswith(start)
 
 
+@pytest.mark.slow
 def test_a_miss_says_so_and_each_remedy_works(tmp_path):
     asked = *QUICK, "max_mask_level_db=-25", "max_aperture=3", "guard=12"
     out = run("design", *asked, cwd=tmp_path, status=3).out
@@ -75,6 +76,7 @@ def test_a_beamwidth_leaves_room_for_the_squint_over_a_band(tmp_path):
     assert "Met with" in out and 6.5 < float(stored(tmp_path)[0]["beamwidth"]) <= 8
 
 
+@pytest.mark.slow
 def test_no_sidelobe_hides_within_the_guard_that_a_beamwidth_stands_for(tmp_path):
     """The spacing keeps this beam far narrower than is asked."""
     asked = "element=cosine theta_ml=45 beamwidth=20 min_spacing=0.6 max_aperture=14 effort=1"

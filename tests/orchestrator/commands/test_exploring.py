@@ -26,6 +26,7 @@ TUNE = "method=airms,cs_imdsm", "alpha=interval(0.3,0.9)", "M=int(interval(21,61
 TUNE += ("max.dipoles=9", "samples=20")
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_the_rows_of_its_own_sweep(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "experiments.py").write_text("raise SystemExit('the user\\'s own module')")
@@ -90,6 +91,7 @@ def test_tuning_gives_the_same_designs_on_two_workers_and_after_a_kill(tmp_path)
     assert "40 designs, 40 already done" in replay.out
 
 
+@pytest.mark.slow
 def test_a_users_method_runs_on_ray_and_only_from_the_command_line(tmp_path):
     (tmp_path / "mine.py").write_text(OWN.format(count=6))
     sweep = "sweep", "method=airms,./mine.py:even", "seed=0,1"

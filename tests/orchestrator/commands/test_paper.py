@@ -164,6 +164,7 @@ def test_mlflow_down(paper):
     assert "secret" not in down.out + down.err + (paper / "settings.yaml").read_text()
 
 
+@pytest.mark.slow
 def test_mlflow_locked_loses_nothing_and_catches_up(paper):
     arguments = "sweep", "name=paper", "method=ula", "alpha=0.1"
     with closing(sqlite3.connect(paper.parent / "mlflow.db")) as db:

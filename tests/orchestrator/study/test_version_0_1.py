@@ -114,6 +114,7 @@ def test_its_study_resumes_in_another_folder_with_its_own_runs(study, tmp_path):
     assert not (tmp_path / "before").exists()
 
 
+@pytest.mark.slow
 def test_its_runs_in_a_shared_database_are_kept(study, tmp_path):
     ids = old_mlflow(tmp_path / "shared.db", study.parent)
     assert_resumed(study, sqlite_uri(tmp_path / "shared.db"), ids)

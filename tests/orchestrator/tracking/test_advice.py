@@ -59,6 +59,7 @@ def test_a_proxy_that_limits_uploads_costs_only_the_report(server, tmp_path):
     assert_mirrored(tmp_path / "runs" / "proxy", server)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("served", [False, True])
 def test_an_artifact_folder_that_cannot_be_written(served, server, tmp_path):
     study, uri = tmp_path / "runs" / "artifacts", server if served else None
@@ -92,6 +93,7 @@ def newer(path):
         db.execute("ALTER TABLE runs ADD COLUMN novelty TEXT")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [older, newer])
 def test_a_database_of_another_mlflow_is_converted_with_what_users_added(version, paper):
     path, before = paper.parent / "mlflow.db", assert_mirrored(paper)
