@@ -10,6 +10,7 @@ from ..settings.limits import Limit
 from ..study.store import Row
 
 MARGIN = "mask_margin_db"
+SAME_DB = 0.05  # levels are good to no more than this
 BEST = {
     "error": "Least error",
     "mask_level_db": "Lowest mask",

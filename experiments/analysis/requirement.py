@@ -14,12 +14,12 @@ from sssta.spec import DEFAULTS, KINDS
 from ..settings.limits import Limit
 from ..settings.request import Request, guarded, with_guard
 from ..study.store import Result, Row
+from .goals import SAME_DB, held
 
 GUARDS = 3  # that are tried after the first, for a beam of another width than was asked
 SPARE = 0.995  # of the width that is asked, at which the next guard aims
 STRIDE = 1.3  # the most that a guard grows at a time
 ROOM, ROOM_IF_MISSED = 1.15, 1.03  # a beam that may grow by less keeps its guard
-SAME_DB = 0.05  # levels are good to this
 HALVINGS = 4  # of the range in which a setting gives
 QUICK = 1  # the effort of a trial
 # How far each may give at most, as a multiple of itself.
@@ -57,15 +57,10 @@ class Attempt:
         return self.result["status"] == "ok" and not self.broken
 
 
-def held_measure(row: Row) -> str:
-    """The one that the mask's level is asked of."""
-    return "worst_polarisation_db" if row["sidelobes"] == "all_polarisations" else "mask_level_db"
-
-
 def limits_asked(request: Request, row: Row) -> list[Limit]:
     level, guard_is_ours = row["max_mask_level_db"], request.settings["beamwidth"]
     asked = [
-        ("max", held_measure(row), level),
+        ("max", held(row), level),
         ("max", "peak_sidelobe_db", level if guard_is_ours and _hides_lobe(row) else None),
         ("min", "mask_margin_db", 0 if "mask_margin_db" in row else None),
         ("max", "beamwidth", request.settings["beamwidth"]),
@@ -79,7 +74,7 @@ def limits_asked(request: Request, row: Row) -> list[Limit]:
 
 def _hides_lobe(row: Row) -> bool:
     """Whether a sidelobe within the guard passes the mask's level, and any that is asked."""
-    level = max(row.get(held_measure(row), math.inf), row["max_mask_level_db"] or -math.inf)
+    level = max(row.get(held(row), math.inf), row["max_mask_level_db"] or -math.inf)
     return bool(row.get("peak_sidelobe_db", -math.inf) > level + SAME_DB)
 
 
@@ -89,7 +84,7 @@ def attempt(request: Request) -> Attempt:
     if not request.settings["beamwidth"] or tried[0].result["status"] != "ok":
         return tried[0]
     if request.settings["max_mask_level_db"] is None:  # the guard was only a guess at the level
-        tried.append(_run(with_guard(request, tried[0].row.get(held_measure(tried[0].row), 0))))
+        tried.append(_run(with_guard(request, tried[0].row.get(held(tried[0].row), 0))))
     low, high = 0.0, math.inf  # guards that were too narrow, and too wide
     for _ in range(GUARDS):
         if tried[-1].result["status"] != "ok" or not (share := _wanted_share(tried[-1])):
@@ -105,7 +100,7 @@ def _wanted_share(tried: Attempt) -> float | None:
     """What to multiply the guard by, unless no other guard promises more."""
     row = tried.row
     share = SPARE * tried.request.settings["beamwidth"] / row["beamwidth"]
-    too_wide, missed = share < SPARE, held_measure(row) in (each.measure for each in tried.broken)
+    too_wide, missed = share < SPARE, held(row) in (each.measure for each in tried.broken)
     if _hides_lobe(row):
         return min(max(share, 1 / STRIDE), 1 / math.sqrt(STRIDE))
     if too_wide:
@@ -118,7 +113,7 @@ def _rank(tried: Attempt) -> tuple[float, ...]:
     row = tried.row
     too_wide = row["beamwidth"] > tried.request.settings["beamwidth"]
     fewest = tried.met and row["max_mask_level_db"] is not None
-    level = row.get(held_measure(row), 0)
+    level = row.get(held(row), 0)
     return not tried.met, too_wide, _hides_lobe(row), fewest * row["dipoles"], level
 
 
@@ -138,8 +133,8 @@ class Remedy(NamedTuple):
 def remedies(miss: Attempt) -> Iterator[Remedy]:
     """Each setting that could give, alone. A value that helps was confirmed by a full design."""
     request, row = miss.request, miss.row
-    level, read = row.get(held_measure(row)), settings_read(row["method"], row)
-    if [limit.measure for limit in miss.broken] == [held_measure(row)] and level and level < -1:
+    level, read = row.get(held(row)), settings_read(row["method"], row)
+    if [limit.measure for limit in miss.broken] == [held(row)] and level and level < -1:
         levels = [math.ceil(10 * level + more) / 10 for more in (0, 2, 5)]
         yield _confirmed(request, "max_mask_level_db", levels)
     now = row | {"beamwidth": request.settings["beamwidth"]}

@@ -14,10 +14,9 @@ from typing import NamedTuple
 
 from ..settings.limits import ABOUT, Limit, loss
 from ..study.store import Row
-from .goals import BEST, aim, by_scenario, requirements, usable
+from .goals import BEST, SAME_DB, aim, by_scenario, requirements, usable
 from .labels import MISSING, counted, entrant
 
-DRAW_DB = 0.05  # levels are good to no more than this
 DRAW = 1e-3  # of an error: searches that end on the same array differ by less
 
 
@@ -172,5 +171,5 @@ def _duels(arrays: dict[str, list[Row]], measure: str) -> Iterable[Outcome]:
     for name, rival in permutations(best, 2):
         for count in best[name].keys() & best[rival].keys():
             a, b = (loss(best[side][count], measure) for side in (name, rival))
-            close = {"abs_tol": DRAW_DB} if ABOUT[measure].unit == "dB" else {"rel_tol": DRAW}
+            close = {"abs_tol": SAME_DB} if ABOUT[measure].unit == "dB" else {"rel_tol": DRAW}
             yield name, "fits", 1 if isclose(a, b, **close) else 2 * (a < b)

@@ -7,8 +7,9 @@ from sssta.kinds import Physical
 from sssta.physics.model import LIGHT_SPEED
 from sssta.target import target_of
 
+from ..analysis.goals import held
 from ..analysis.labels import counted, number
-from ..analysis.requirement import Attempt, Remedy, held_measure
+from ..analysis.requirement import Attempt, Remedy
 from ..settings.arguments import spelled
 from ..settings.limits import ABOUT
 from ..settings.request import Request
@@ -151,12 +152,12 @@ def _counted(row: Row) -> str:
 def figure_lines(row: Row, soundness: list[str]) -> Iterator[tuple[str, str]]:
     if "mask_margin_db" in row:
         yield "Mask margin", f"{row['mask_margin_db']:.2f} dB"
-    elif held_measure(row) in row:
+    elif held(row) in row:
         over = " and the ".join(
             w for w, key in (("scan", "scan"), ("band", "bandwidth")) if row[key]
         )
         worst = f", the worst over the {over}" * bool(over)
-        yield "Mask level", f"{row[held_measure(row)]:.2f} dB{worst}"
+        yield "Mask level", f"{row[held(row)]:.2f} dB{worst}"
     across = f", and {row['cross_beamwidth']:.1f}° across" if "cross_beamwidth" in row else ""
     yield "Beamwidth", f"{number(row.get('beamwidth'), '.1f')}° at half power{across}"
     gain = soundness[0].removeprefix("Its directivity is ")

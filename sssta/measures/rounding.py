@@ -14,7 +14,6 @@ from .pattern import Pattern
 AIMS = 128, 4096  # at least and at most
 WORK = 2**16  # aims times sources, between those
 WORST = 6  # aims, at each frequency
-EDGE = 16  # samples round the edge of a panel's mask
 INSIDE = 0.01  # of a span, so that the rounding at its ends is not in doubt
 
 
@@ -88,10 +87,9 @@ def _on_edge(pattern: Pattern, states: State, copolar: bool) -> Reals:
     """Each state's level where the mask begins. The beam's skirt is too steep there for samples."""
     coverage = pattern.target.coverage
     aim, highest = coverage.aim(states), np.zeros(len(states.ratio))
-    if coverage.ellipse:
-        turns = np.linspace(0, 2 * np.pi, EDGE, endpoint=False)
-        offsets = np.column_stack([np.cos(turns), np.sin(turns)]) * coverage.ellipse
-        edges = [(aim.u + u, aim.v + v) for u, v in offsets]
+    if coverage.planar:  # the coarsest contour round each aim
+        _, (us, vs) = coverage.contours(Directions(*(x[:, None] for x in aim)), step=np.inf)
+        edges = list(zip(us.T, vs.T, strict=True))
     else:
         edges = [(0 * aim.v, v + aim.v - coverage.beam.v) for v in np.ravel(coverage.spans)]
     for u, v in edges:
