@@ -21,6 +21,7 @@ bandwidth: 0                 # percent
 frequency: null              # lets lengths be given as 1.2m or 70mm
 reference: null              # a CSV file with your own pattern or mask
 reference_phase: given       # or free
+nulls: null                  # a sector such as 30..40@-50, or a CSV file of them
 
 # The elements.
 element: dipole              # or isotropic, cosine, or a far-field file
@@ -33,6 +34,10 @@ max_width: 0
 outline: rectangle           # or ellipse
 phi_ml: 90
 guard_x: null                # as guard
+
+# Where elements may stand.
+sites: null                  # a CSV file of places
+keep_out: null               # a CSV file of zones
 
 # How it is sought.
 alpha: 0.5                   # allowed residual

@@ -1,5 +1,6 @@
 """An array of dipoles."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from .physics.model import AXES
 # Grid points are sums of inexact fractions: 24 steps of 1/30 must count as 0.8.
 SPACING_TOLERANCE = 1e-9
 MAX_EXTENT = 10_000.0  # wavelengths from the origin; the measures' grid grows with the length
+LONGEST_NAME = 200  # characters
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, init=False)
@@ -29,6 +31,8 @@ class Array:
     """In the paper's convention. Hardware takes their conjugates."""
     message: str
     iterations: int
+    names: tuple[str, ...]
+    """The user's own name for each element, or none at all."""
 
     def __init__(
         self,
@@ -39,6 +43,7 @@ class Array:
         positions_x: ArrayLike | None = None,
         message: str = "",
         iterations: int = 0,
+        names: Iterable[str] = (),
     ) -> None:
         try:
             at, by = np.array(positions, dtype=float), np.array(weights, dtype=complex)
@@ -60,6 +65,13 @@ class Array:
             )
         if unknown := set(along.tolist()) - set(AXES):
             raise InputError(f"An orientation must be x, y or z, not {min(unknown)!r}.")
+        labels = [str(name) for name in names]
+        plain = all(name.isprintable() and len(name) <= LONGEST_NAME for name in labels)
+        if len(labels) not in (0, len(at)) or not plain:
+            raise InputError(
+                f"names must give each of the {len(at)} dipoles one line of text, of up to "
+                f"{LONGEST_NAME} characters."
+            )
         order = np.lexsort((along, across, at))
         columns = {"positions": at, "positions_x": across, "orientations": along, "weights": by}
         for name, values in columns.items():
@@ -68,9 +80,10 @@ class Array:
             object.__setattr__(self, name, ordered)
         object.__setattr__(self, "message", message)
         object.__setattr__(self, "iterations", iterations)
+        object.__setattr__(self, "names", tuple(labels[i] for i in order) if any(labels) else ())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before panels has no `positions_x`."""
+        """An older pickle has no `positions_x` or `names`."""
         Array.__init__(self, **state)
 
     def __len__(self) -> int:

@@ -84,7 +84,8 @@ def _read(path: Path) -> "pd.DataFrame":
             stacklevel=2,
         )
     # The file marks text that a spreadsheet would run as a formula.
-    frame["message"] = frame["message"].str.replace(r"^'(?=\s*[-=+@])", "", regex=True)
+    for text in {"message", "nulls"} & set(columns):
+        frame[text] = frame[text].str.replace(r"^'(?=\s*[-=+@])", "", regex=True)
     return frame
 
 

@@ -4,18 +4,22 @@ import math
 import numbers
 import os
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import UnionType
 from typing import Any, Protocol
 
 from .errors import InputError, shown, suggestion
-from .files.far_field import FarFieldFile, read_far_fields
-from .files.patterns import read_reference
-from .files.text import FREQUENCIES, hertz, keyword, number_text, plain
+from .files import far_field, nulls, patterns, sites, zones
+from .files.given import GivenFile, UsersFile
+from .files.text import FREQUENCIES, hertz, keyword, number_text, plain, read_bytes
+from .physics.elements import ELEMENTS
 from .physics.far_field import FarField
 from .physics.model import AXES, LIGHT_SPEED
 from .reference import Reference
+from .tables import KeepOut, Nulls, Sites
 
 
 class Kind(Protocol):
@@ -148,37 +152,81 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class ElementOrFile(Choice):
+class File:
+    """A file, which counts by what it says. A study keeps its copy in `folder`."""
+
+    folder: str
+    parse: Callable[[bytes, str], UsersFile]  # from the content, and a name for messages
+    max_bytes: int
+    settles_into: type | UnionType
+    what: str = "the path of a CSV file"
+    suffix: str = ".csv"  # of the copy; empty if it keeps its own
+
     @property
     def allowed(self) -> str:
-        return f"{super().allowed}, or the path of a far-field file"
+        return f"{self.what}, or none"
+
+    def is_path(self, text: str) -> bool:
+        return True
+
+    def read(self, path: str | os.PathLike[str]) -> UsersFile:
+        return self.parse(read_bytes(path, self.max_bytes), str(path))
+
+    def check(self, key: str, value: Any) -> Any:
+        if value is None or isinstance(value, GivenFile | self.settles_into):
+            return value
+        if not isinstance(value, str | os.PathLike):
+            raise refusal(key, value, self)
+        return self.read(value)
+
+
+@dataclass(frozen=True)
+class SectorOrFile(File):
+    def is_path(self, text: str) -> bool:
+        return not nulls.is_typed(text)
+
+    def check(self, key: str, value: Any) -> Any:
+        if isinstance(value, str) and not self.is_path(value):
+            return nulls.typed_nulls(value)
+        return super().check(key, value)
+
+
+@dataclass(frozen=True)
+class ElementOrFile(File, Choice):
+    @property
+    def allowed(self) -> str:
+        return f"one of {', '.join(self.options)}, or {self.what}"
 
     def is_path(self, text: str) -> bool:
         return keyword(text) not in self.options
 
     def check(self, key: str, value: Any) -> Any:
-        if isinstance(value, FarField | FarFieldFile):
-            return value
-        if isinstance(value, str) and not self.is_path(value):
-            return keyword(value)
-        if not isinstance(value, str | os.PathLike):
+        if value is None:
             raise refusal(key, value, self)
-        word = Path(value).name
-        if isinstance(value, str) and "." not in word and not os.path.lexists(value):
-            raise refusal(key, word, self, suggestion(word, self.options))
-        return read_far_fields(value)
+        if isinstance(value, str):
+            if not self.is_path(value):
+                return keyword(value)
+            if "." not in (word := Path(value).name) and not os.path.lexists(value):
+                raise refusal(key, word, self, suggestion(word, self.options))
+        return super().check(key, value)
 
 
-@dataclass(frozen=True)
-class PatternFile:
-    allowed = "the path of a CSV file, or none"
-
-    def is_path(self, text: str) -> bool:
-        return True
-
-    def check(self, key: str, value: Any) -> Reference | None:
-        if value is None or isinstance(value, Reference):
-            return value
-        if not isinstance(value, str | os.PathLike):
-            raise refusal(key, value, self)
-        return read_reference(value)
+REFERENCE = File("references", patterns.parse_reference, patterns.MAX_BYTES, Reference)
+SITES = File("sites", sites.parse_sites, sites.MAX_BYTES, Sites)
+ZONES = File("keep_out", zones.parse_zones, zones.MAX_BYTES, KeepOut)
+NULLS = SectorOrFile(
+    "nulls",
+    nulls.parse_nulls,
+    nulls.MAX_BYTES,
+    Nulls,
+    "a sector such as 30..40@-50, the path of a CSV file",
+)
+ELEMENT = ElementOrFile(
+    tuple(ELEMENTS),
+    "elements",
+    far_field.parse_far_fields,
+    far_field.MAX_BYTES,
+    FarField,
+    "the path of a far-field file",
+    suffix="",
+)

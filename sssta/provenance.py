@@ -12,7 +12,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-_SHARED = ("array.py", "reference.py", "physics", "target")
+_SHARED = ("array.py", "reference.py", "tables.py", "physics", "target")
 _SOUGHT = (f"measures/{name}.py" for name in ("lobes", "pattern", "peaks", "scorer"))  # by searches
 _DESIGNS = (*_SHARED, *_SOUGHT, "methods", "runtime", "solvers", "weights")
 _SCORES = (*_SHARED, "measures")

@@ -6,22 +6,27 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .errors import InputError, warn
-from .files.far_field import FarFieldFile, Picked
+from .files.far_field import Picked
+from .files.given import GivenFile
 from .files.patterns import reference_notes
 from .kinds import (
+    ELEMENT,
+    NULLS,
+    REFERENCE,
+    SITES,
+    ZONES,
     Choice,
-    ElementOrFile,
+    File,
     Frequency,
     Kind,
     Number,
     Orientations,
-    PatternFile,
     Physical,
     Scalable,
 )
-from .physics.elements import ELEMENTS
 from .physics.far_field import FarField
 from .reference import Reference
+from .tables import KeepOut, Nulls, Sites
 
 # Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
 MAX_ENTRIES = 2**26
@@ -78,7 +83,7 @@ class Spec:
         "what is held down; sphere: every direction and polarisation",
     )
     reference: Reference | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
-        None, PatternFile(), "your own pattern, in place of theta_ml, guard and step"
+        None, REFERENCE, "your own pattern, in place of theta_ml, guard and step"
     )
     seed: int = _setting(0, Number(0, 2**32 - 1, whole=True), "gridless: random seed")
     effort: int = _setting(
@@ -127,7 +132,7 @@ class Spec:
         None, Frequency(), "lets lengths carry a unit, and gives tables in millimetres"
     )
     element: FarField | str | os.PathLike[str] = _setting(  # noqa: RUF009
-        "dipole", ElementOrFile(tuple(ELEMENTS)), "what stands at each site"
+        "dipole", ELEMENT, "what stands at each site"
     )
     element_exponent: float = _setting(
         1.0, Number(0, 50), "element=cosine: the field is cos(theta) to this power"
@@ -151,16 +156,27 @@ class Spec:
         Number(0, 90, "degrees", above=True, optional=True),
         "panel: the guard along x; none: as guard",
     )
+    nulls: Nulls | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
+        None, NULLS, "sectors that stay put as the beam moves, each under its own level"
+    )
+    sites: Sites | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
+        None, SITES, "a table of the places where an element may stand"
+    )
+    keep_out: KeepOut | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
+        None, ZONES, "a table of zones that hold no element's centre"
+    )
 
     def __post_init__(self) -> None:
-        unread = not isinstance(self.reference, Reference)  # else its notes were given before
+        # The notes of a file that is settled already were given before.
+        unread = [k for k, it in FILES.items() if not isinstance(getattr(self, k), it.settles_into)]
         settings = {key: kind.check(key, getattr(self, key)) for key, kind in KINDS.items()}
         vars(self).update(without_units(settings))
         check_together(vars(self))
-        if isinstance(settings["element"], FarFieldFile) and isinstance(self.element, FarField):
-            warn(self.element.notes)
-        if unread and isinstance(self.reference, Reference):
-            warn(reference_notes(self.reference, free_phase=self.reference_phase == "free"))
+        for value in (getattr(self, key) for key in unread):
+            if isinstance(value, Reference):
+                warn(reference_notes(value, free_phase=self.reference_phase == "free"))
+            else:
+                warn(getattr(value, "notes", ()))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An older pickle lacks the newer settings."""
@@ -174,21 +190,23 @@ class Spec:
 def without_units(
     settings: Mapping[str, Any], kinds: Mapping[str, Kind] | None = None
 ) -> dict[str, Any]:
-    """As `frequency` settles them: in wavelengths and percent, and with one pattern of a file.
+    """As `frequency` settles them: in wavelengths and percent, and with each file's meaning.
 
     `kinds` are those of the settings, if they are not a Spec's.
     """
     plain = dict(settings)
     for key, value in settings.items():
-        if isinstance(file := value.file if isinstance(value, Picked) else value, FarFieldFile):
-            plain[key] = file.at(settings.get("frequency"))
-        elif isinstance(value, Physical):
+        if isinstance(value, Physical):
             if not settings.get("frequency"):
                 raise InputError(f"{key}={value} needs a frequency, such as frequency=2.4GHz.")
             try:
                 plain[key] = (kinds or KINDS)[key].check(key, value.at(settings["frequency"]))
             except InputError as error:
                 raise InputError(f"{error} That is {value} at this frequency.") from None
+    for key in FILES:  # in this order, since one may follow another
+        value = plain.get(key)
+        if isinstance(file := value.file if isinstance(value, Picked) else value, GivenFile):
+            plain[key] = file.settled(plain)
     return plain
 
 
@@ -256,6 +274,7 @@ def _states_fitted(settings: Mapping[str, Any]) -> int:
 KINDS: dict[str, Kind] = {f.name: f.metadata["kind"] for f in fields(Spec)}
 MEANINGS: dict[str, str] = {f.name: f.metadata["meaning"] for f in fields(Spec)}
 DEFAULTS: dict[str, Any] = {f.name: f.default for f in fields(Spec)}
+FILES: dict[str, File] = {key: kind for key, kind in KINDS.items() if isinstance(kind, File)}
 
 # What was asked for, as opposed to how it is sought. Errors compare only within one scenario.
 SCENARIO = (
@@ -270,4 +289,5 @@ SCENARIO = (
     "reference",
     *("scan", "bandwidth", "frequency", "element", "element_exponent", "orientations", "ground"),
     *("reference_phase", "max_width", "outline", "phi_ml", "guard_x"),
+    *("nulls", "sites", "keep_out"),
 )

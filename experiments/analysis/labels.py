@@ -10,7 +10,7 @@ from sssta.measures.catalogue import CAUTIONS
 from sssta.methods import TABLE, settings_of
 from sssta.physics.model import LIGHT_SPEED
 from sssta.provenance import engine_digest
-from sssta.spec import DEFAULTS, SCENARIO
+from sssta.spec import DEFAULTS, FILES, SCENARIO
 
 from ..settings.arguments import spelled
 from ..study.store import Row
@@ -50,7 +50,7 @@ def colours(methods: Iterable[str]) -> dict[str, str]:
 
 
 def value_text(row: Row, key: str) -> str:
-    if key in ("reference", "element") and "/" in (row[key] or ""):
+    if key in FILES and "/" in (row[key] or ""):
         return PurePosixPath(row[key]).stem[:-10]  # the file's name, and the start of its digest
     text = spelled(row[key])
     if key == "frequency" and row[key]:

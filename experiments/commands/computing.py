@@ -18,7 +18,7 @@ from ..console.terminal import note, notes, say
 from ..settings.compose import Sweep
 from ..settings.grid import Design
 from ..settings.notes import sweep_notes
-from ..settings.record import copy_name
+from ..settings.record import as_in_row
 from ..study.csv_views import write_tables
 from ..study.store import SETTLED, Result, State, Store
 from ..tracking.link import Link
@@ -130,9 +130,7 @@ def compute(
 
 
 def _tell_failure(design: Design, result: Result, count: int) -> None:
-    row = DEFAULTS | design.settings
-    row["reference"] = row["reference"] and copy_name(row["reference"])
-    row["element"] = str(row["element"])
+    row = DEFAULTS | as_in_row(design.settings)
     if count <= FAILURES_TOLD:
         note(f"{result['status']}: {design_name(row)}: {result['message']}")
     elif count == FAILURES_TOLD + 1:

@@ -208,7 +208,11 @@ def _own_table(settings: dict[str, Any], request: dict[str, Any]) -> _Source:
         request.get("element", "dipole") == "dipole",
     )
     array, frequency, said = read_array(
-        path, id=settings["id"], frequency=settings["frequency"], oriented=oriented
+        path,
+        id=settings["id"],
+        frequency=settings["frequency"],
+        oriented=oriented,
+        panel=bool(request.get("max_width")) or "phi_ml" in request,
     )
     notes([*said, *(request["reference"].notes if request.get("reference") else ())])
     if array.positions_x.any():  # a panel, of the size that it has

@@ -59,7 +59,7 @@ def scan_phases(aims: dict[tuple[float, float], sssta.Array], folder: Path) -> N
         for (theta, phi), array in aims.items():
             rows = dipole_rows(array)
             strongest = max(row[4] for row in rows)
-            for number, (y, axis, _, _, level, phase, x) in enumerate(rows, 1):
+            for number, (y, axis, _, _, level, phase, x, _) in enumerate(rows, 1):
                 drive = f"{level - strongest:z.4f}", f"{phase:z.4f}"
                 writer.writerow(
                     [f"theta{theta:g}_phi{phi:g}", theta, phi, number, y, x, axis, *drive]

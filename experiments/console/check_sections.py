@@ -65,6 +65,7 @@ class Subject:
             positions=array.positions,
             positions_x=array.positions_x,
             orientations=array.orientations,
+            names=array.names,
             weights=steering.port_weights(pattern, state),
         )
 

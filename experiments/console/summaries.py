@@ -42,7 +42,7 @@ def print_dipoles(dipoles: Sequence[Sequence[Any]], frequency: float | None) -> 
     With a frequency in hertz, positions are in millimetres too, or in those alone where the
     terminal is too narrow for both.
     """
-    along, axes, _, _, levels, phases, across = zip(*dipoles, strict=True)
+    along, axes, _, _, levels, phases, across, names = zip(*dipoles, strict=True)
     places = {"position": along} | ({"position_x": across} if any(across) else {})
     wavelength = 1000 * LIGHT_SPEED / frequency if frequency else 0
     decimals = max(2, 4 - math.floor(math.log10(wavelength or 1)))
@@ -54,6 +54,8 @@ def print_dipoles(dipoles: Sequence[Sequence[Any]], frequency: float | None) -> 
     columns["orientation"] = list(axes)
     columns["amplitude_db"] = [number(level - max(levels), ".2f") for level in levels]
     columns["phase_deg"] = [number(phase, ".2f") for phase in phases]
+    if any(names):
+        columns["site"] = [f'"{name}"' if " " in name else name for name in names]
     if frequency:
         print(f"At {frequency / 1e6:.9g} MHz a wavelength is {wavelength:.{decimals}f} mm.")
     lines = table_lines(list(columns), zip(*columns.values(), strict=True))

@@ -8,12 +8,10 @@ from itertools import product, starmap
 from typing import Any
 
 from sssta import InputError
-from sssta.files.far_field import FarFieldFile
+from sssta.files.given import GivenFile
 from sssta.kinds import Physical
 from sssta.methods import settings_read, settled
-from sssta.physics.far_field import FarField
-from sssta.reference import Reference
-from sssta.spec import DEFAULTS, KINDS, check_together, without_units
+from sssta.spec import DEFAULTS, FILES, KINDS, check_together, without_units
 
 from .compose import Axes
 from .grammar import check_count
@@ -65,7 +63,7 @@ def design_of(settings: Mapping[str, Any]) -> Design:
 
 def _product(axes: Mapping[str, tuple[Any, ...]]) -> Iterator[Design]:
     keys = [key for key in DEFAULTS if axes[key] != (DEFAULTS[key],)] + ["method"]
-    if any(isinstance(value, Physical | FarFieldFile) for key in keys for value in axes[key]):
+    if any(isinstance(value, Physical | GivenFile) for key in keys for value in axes[key]):
         points = (
             dict(zip(keys, point, strict=True)) for point in product(*(axes[k] for k in keys))
         )
@@ -95,7 +93,7 @@ def _term(key: str, value: Any) -> _Term | None:
     """None at the default, so that a new setting changes no id."""
     if value == DEFAULTS.get(key):
         return None
-    said = value.digest if isinstance(value, Reference | FarField) else value
+    said = getattr(value, "digest", value) if key in FILES else value
     return key, value, f"{key}={said}"
 
 

@@ -13,11 +13,12 @@ _GROUPS = {
     "Most used:": "method theta_ml max_aperture min_spacing alpha max_dipoles experiment file name",
     "The beam and its sidelobes:": (
         "gamma eta guard step sidelobes max_mask_level_db scan bandwidth frequency "
-        "reference reference_phase"
+        "reference reference_phase nulls"
     ),
     "The elements and their weights:": (
         "element element_exponent orientations ground min_dipoles redesign min_white_noise_gain_db"
     ),
+    "Where elements may stand:": "sites keep_out",
     "Panels:": "max_width outline phi_ml guard_x",
     _TUNING: "samples tune",
 }

@@ -1,26 +1,26 @@
 """A sweep's resolved settings, as a study file that runs the same sweep again."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from sssta.files.far_field import FarFieldFile, Picked
+from sssta.files.given import UsersFile, file_of
 from sssta.kinds import Physical
-from sssta.reference import Reference
+from sssta.spec import FILES
+from sssta.tables import Nulls
 
 from .compose import Sweep
 from .intervals import Interval
 from .options import DESIGN, LIMITS, RUN, without_password
 
-UsersFile = Reference | FarFieldFile
 _SHAPING = ("samples", "tune", *LIMITS)  # the run settings on which the designs depend
 
 
 def resolved_text(sweep: Sweep) -> str:
-    """For the study's folder, where its copies of the pattern files are."""
+    """For the study's folder, where its copies of the user's files are."""
     tree = {key: sweep.run[key] for key in ("name", "timeout")}
     tree |= {key: sweep.run[key] for key in _SHAPING if sweep.run[key] is not None}
     tree |= _design_tree(sweep, lambda key, values: [_plain(key, v, copy_name) for v in values])
@@ -34,7 +34,7 @@ def composed_text(sweep: Sweep) -> str:
     """For --cfg job: every setting, with a list only where there are several values."""
 
     def written(key: str, values: list[Any]) -> Any:
-        plain = [_plain(key, value, lambda file: file.name) for value in values]
+        plain = [_plain(key, value, lambda _, file: file.name) for value in values]
         return plain if len(plain) > 1 else plain[0]
 
     run = {key: value for key, value in sweep.run.items() if key in RUN or value is not None}
@@ -56,12 +56,12 @@ def _design_tree(sweep: Sweep, written: Callable[[str, list[Any]], Any]) -> dict
     return tree
 
 
-def _plain(key: str, value: Any, file_name: Callable[[UsersFile], str]) -> Any:
+def _plain(key: str, value: Any, file_name: Callable[[str, UsersFile], str]) -> Any:
     if isinstance(value, Interval):
         return str(value) if value.key == key else f"${{{value.key}}}"
-    if isinstance(value, str | Physical):
+    if isinstance(value, str | Physical | Nulls):
         return str(value)  # without the source that an OwnMethod carries
-    return file_name(value) if isinstance(value, UsersFile) else value
+    return file_name(key, value) if isinstance(value, UsersFile) else value
 
 
 def _yaml(tree: dict[str, Any], flow: bool | None = None) -> str:
@@ -70,17 +70,24 @@ def _yaml(tree: dict[str, Any], flow: bool | None = None) -> str:
     return yaml.dump(tree, Dumper=dumper, default_flow_style=flow, **options)
 
 
-def files_of(sweep: Sweep) -> list[UsersFile]:
-    """Those that `resolved_text` names."""
-    values = (v for axes in sweep.grids for key in ("reference", "element") for v in axes[key])
-    return [value for value in values if isinstance(value, UsersFile)]
+def files_of(sweep: Sweep) -> dict[str, UsersFile]:
+    """Those that `resolved_text` names, by those names."""
+    values = ((key, value) for axes in sweep.grids for key in FILES for value in axes[key])
+    return {copy_name(key, file): file for key, file in values if isinstance(file, UsersFile)}
 
 
-def copy_name(file: UsersFile | Picked) -> str:
-    """Where a study keeps its copy of a pattern, a mask or an element."""
-    file = file.file if isinstance(file, Picked) else file
-    stem, suffix = Path(file.name).stem.removesuffix(f".{file.digest}"), Path(file.name).suffix
-    name = re.sub(r"[^\w-]", "_", stem)[:40] + f".{file.digest}"
-    if isinstance(file, Reference):
-        return f"references/{name}.csv"
-    return f"elements/{name}{suffix if re.fullmatch(r'.[0-9A-Za-z]{1,8}', suffix) else '.txt'}"
+def copy_name(key: str, file: UsersFile) -> str:
+    """Where a study keeps its copy of the file that the setting `key` names."""
+    stem, own = Path(file.name).stem.removesuffix(f".{file.digest}"), Path(file.name).suffix
+    suffix = FILES[key].suffix or (own if re.fullmatch(r".[0-9A-Za-z]{1,8}", own) else ".txt")
+    name = re.sub(r"[^\w-]", "_", stem)[:40]
+    return f"{FILES[key].folder}/{name}.{file.digest}{suffix}"
+
+
+def as_in_row(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A design's settings, with its files by the names of their copies."""
+    row = dict(settings)
+    for key in FILES.keys() & row.keys():
+        file = file_of(row[key])
+        row[key] = copy_name(key, file) if file else row[key] and str(row[key])
+    return row

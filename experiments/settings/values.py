@@ -8,7 +8,7 @@ from typing import Any
 from sssta import InputError
 from sssta.errors import shown, suggestion
 from sssta.files.text import keyword, plain
-from sssta.kinds import Choice, ElementOrFile, Kind, Number, PatternFile, refusal
+from sssta.kinds import Choice, File, Kind, Number, refusal
 
 from .grammar import items, number_in, unquoted
 from .intervals import Interval
@@ -142,7 +142,7 @@ def _one(key: str, text: str, kind: Kind, folder: str) -> Any:
 
 
 def _is_path(text: str, kind: Kind) -> bool:
-    return isinstance(kind, PatternFile | ElementOrFile) and kind.is_path(text)
+    return isinstance(kind, File) and kind.is_path(text)
 
 
 def _likely_fix(text: str) -> str:

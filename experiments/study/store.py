@@ -8,26 +8,28 @@ import json
 import sqlite3
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sssta import Array, InputError, Spec
-from sssta.files.far_field import FarFieldFile, Picked, parse_far_fields
-from sssta.files.patterns import parse_reference
-from sssta.physics.elements import ELEMENTS
-from sssta.spec import DEFAULTS
+from sssta.files.dipoles import written_row
+from sssta.files.given import UsersFile, file_of
+from sssta.spec import DEFAULTS, FILES, without_units
 
 from ..settings.grid import Design
-from ..settings.record import UsersFile, copy_name
+from ..settings.record import copy_name
 from ..system.faults import writing
 
-FORMAT = 2  # its tables are those of format 1, with settings and measures that 1 does not know
+# Every format has the same tables. 2 added position_x to a dipole, and 3 its site; each has
+# settings and measures that the one before does not know.
+FORMAT = 3
 FILE = "study.db"
 SETTLED = ("ok", "no_solution")  # any other status is tried again
 _PAGE = 500
+_SETTLING = ("bandwidth", "element", "sites")  # besides frequency, these bear on a file's meaning
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE results (
@@ -69,7 +71,7 @@ class Record:
 class Store:
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder, self.path = folder, folder / FILE
-        self._elements: dict[str, FarFieldFile] = {}  # by name, since one may take seconds to read
+        self._parsed: dict[str, UsersFile] = {}  # by name, since one may take seconds to read
         uri = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
         try:
             self.db = sqlite3.connect(uri, uri=True, timeout=60)
@@ -97,17 +99,20 @@ class Store:
             yield
 
     def plan(
-        self, designs: list[Design], settings: str | None = None, files: Iterable[UsersFile] = ()
+        self,
+        designs: list[Design],
+        settings: str | None = None,
+        files: Mapping[str, UsersFile] | None = None,
     ) -> None:
         """Enter designs, and the settings of a new sweep with the files that they name.
 
         Work that is already done is shared.
         """
-        rows = ((d.id, d.work, json.dumps(d.settings, default=lambda r: r.digest)) for d in designs)
+        rows = ((d.id, d.work, json.dumps(_stored(d.settings))) for d in designs)
         with self._transaction():
             if settings is not None:
                 self.db.execute("INSERT INTO sweeps VALUES (?, ?)", (_now(), settings))
-            self._keep_files(designs, list(files))
+            self._keep_files(designs, files or {})
             self.db.executemany(
                 "INSERT INTO designs (id, work, settings) VALUES (?, ?, ?) "
                 "ON CONFLICT (id) DO UPDATE SET work = excluded.work WHERE work != excluded.work",
@@ -120,20 +125,21 @@ class Store:
                 "UPDATE designs SET result = ? WHERE work = ? AND result IS NULL", shared
             )
 
-    def _keep_files(self, designs: list[Design], files: list[UsersFile]) -> None:
+    def _keep_files(self, designs: list[Design], files: Mapping[str, UsersFile]) -> None:
         """Each name's content once. A design's row names the first file that said the same."""
-        meanings: dict[str, UsersFile] = {}
+        meanings: dict[str, tuple[str, UsersFile]] = {}
         for settings in (design.settings for design in designs):
-            if reference := settings.get("reference"):
-                meanings.setdefault(reference.digest, reference)
-            if isinstance(element := settings.get("element"), Picked):
-                meanings.setdefault(_pick(element.digest, settings.get("frequency")), element.file)
+            for key in FILES.keys() & settings.keys():
+                if file := file_of(settings[key]):
+                    meanings.setdefault(_meaning(key, _stored(settings)), (key, file))
+        named = [(said, copy_name(key, file), file) for said, (key, file) in meanings.items()]
+        copies = {name: file for _, name, file in named} | dict(files)
         kept = {name for (name,) in self.db.execute("SELECT file FROM patterns")}
-        for key, file in [*meanings.items(), *((None, f) for f in [*meanings.values(), *files])]:
-            new = (name := copy_name(file)) not in kept
-            row = key or name, name, file.content if new else None
+        for said, name, file in [*named, *(("", *copy) for copy in copies.items())]:
+            new = name not in kept
+            row = said or name, name, file.content if new else None
             query = "INSERT OR IGNORE INTO patterns VALUES (?, ?, ?)"
-            if (key or new) and self.db.execute(query, row).rowcount:
+            if (said or new) and self.db.execute(query, row).rowcount:
                 kept.add(name)
 
     def save(self, results: Iterable[tuple[Design, Result]]) -> None:
@@ -203,10 +209,10 @@ class Store:
         files = self._files()
         return (_row(files, *columns)[0] for columns in self._paged(_ROW))
 
-    def dipole_texts(self) -> Iterator[list[str]]:
+    def dipole_texts(self) -> Iterator[list[Any]]:
         """The rows of dipoles.csv. Their numbers stay the text as which they are stored."""
         for id, text in self._paged("id, dipoles"):
-            yield from ([id, *map(str, dipole)] for dipole in _dipoles(text, _AS_TEXT))
+            yield from (written_row(id, dipole) for dipole in _dipoles(text, _AS_TEXT))
 
     def _files(self) -> dict[str, str]:
         return dict(self.db.execute("SELECT digest, file FROM patterns"))
@@ -244,59 +250,68 @@ class Store:
         self.db.backup(copy := sqlite3.connect(":memory:"))
         self.db = copy
 
-    def patterns(self) -> dict[str, bytes]:
-        """The files' content, by the names that the `reference` and `element` columns give."""
-        return dict(self.db.execute("SELECT file, content FROM patterns WHERE content NOTNULL"))
+    def copies(self) -> dict[str, int]:
+        """The size of each of the user's files, by the name that its setting's column gives."""
+        query = "SELECT file, length(content) FROM patterns WHERE content NOTNULL"
+        return dict(self.db.execute(query))
 
-    def _content(self, name: str) -> bytes:
+    def content(self, name: str) -> bytes:
         query = "SELECT content FROM patterns WHERE file = ? AND content NOTNULL"
         return self.db.execute(query, (name,)).fetchone()[0]
 
-    def element(self, row: Row) -> str | Picked:
-        if (name := row["element"]) in ELEMENTS:
-            return name
-        if name not in self._elements:
-            self._elements[name] = parse_far_fields(self._content(name), name)
-        return self._elements[name].at(row["frequency"])
-
     def spec(self, row: Row) -> Spec:
         settings = {key: row[key] for key in DEFAULTS}
-        settings["element"] = self.element(row)
-        if file := row["reference"]:
-            settings["reference"] = parse_reference(self._content(file), file)
-        return Spec(**settings)
+        for key, kind in FILES.items():
+            if (name := row[key]) and kind.is_path(name):
+                if name not in self._parsed:
+                    self._parsed[name] = kind.parse(self.content(name), name)
+                settings[key] = self._parsed[name]
+        return Spec(**without_units(settings))  # settled first, so that no note is given again
 
 
 def _row(
     files: dict[str, str], id: str, settings: str, figures: str, *texts: str
 ) -> tuple[Row, str]:
     """And its scorer. A report holds every row at once, so they share what words they can."""
-    row = {"id": id, **DEFAULTS, **json.loads(settings)}
+    given = json.loads(settings)
+    row = {"id": id, **DEFAULTS, **given}
     row |= {sys.intern(key): value for key, value in json.loads(figures).items()}
     row["status"], row["message"], row["engine"] = map(sys.intern, texts)
-    row["reference"] = files.get(row["reference"])
-    row["element"] = files.get(_pick(row["element"], row["frequency"]), row["element"])
+    row |= {key: _file_name(files, key, given) for key in FILES if key in given}
     return row, row.pop("scorer", "")
 
 
 def _dipoles(text: str, decoder: json.JSONDecoder = _AS_NUMBERS) -> list[list[Any]]:
     dipoles = decoder.decode(text)
-    if dipoles and len(dipoles[0]) < 7:  # format 1 has no position_x
-        return [[*dipole, 0.0] for dipole in dipoles]
-    return dipoles
+    lacking = [0.0, ""][len(dipoles[0]) - 6 :] if dipoles else []  # in formats 1 and 2
+    return [dipole + lacking for dipole in dipoles] if lacking else dipoles
 
 
 def array_of(record: Record) -> Array:
-    positions, orientations, real, imaginary, _, _, across = zip(*record.dipoles, strict=True)
+    y, axes, real, imaginary, _, _, x, names = zip(*record.dipoles, strict=True)
     weights = list(map(complex, real, imaginary))
-    return Array(
-        positions=positions, orientations=orientations, weights=weights, positions_x=across
-    )
+    return Array(positions=y, orientations=axes, weights=weights, positions_x=x, names=names)
 
 
-def _pick(digest: str, frequency: float | None) -> str:
-    """A file that holds an element's pattern at one frequency need not at another."""
-    return f"{digest} {frequency}"
+def _stored(settings: dict[str, Any]) -> dict[str, Any]:
+    """With each file as the digest of its meaning, and what was typed in place of one as text."""
+    given = FILES.keys() & settings.keys()
+    return settings | {
+        key: settings[key].digest if file_of(settings[key]) else str(settings[key]) for key in given
+    }
+
+
+def _meaning(key: str, stored: dict[str, Any]) -> str:
+    """A file that has a meaning under these settings need not have it under others."""
+    if key == "reference":
+        return stored[key]
+    others = (f" {other}={stored[other]}" for other in _SETTLING if other in stored.keys() - {key})
+    return f"{stored[key]} {stored.get('frequency')}{''.join(others)}"
+
+
+def _file_name(files: dict[str, str], key: str, stored: dict[str, Any]) -> str:
+    in_format_2 = f"{stored[key]} {stored.get('frequency')}"
+    return files.get(_meaning(key, stored)) or files.get(in_format_2, stored[key])
 
 
 def _now() -> int:

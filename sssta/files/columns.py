@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import InputError, suggestion
-from .headings import ALLOWED, UNKNOWN, Heading, heading, unit_of
+from ..errors import InputError, shown, suggestion
+from .headings import ALLOWED, UNKNOWN, Heading, Unit, heading, unit_of
+from .remarks import StatedUnit, stated_units
 from .sheet import Sheet, find_sheet, is_numeric
 from .table import GROUPED, Column, Quantity, Table, without_unit
 
@@ -19,12 +20,18 @@ _WEIGHTY = re.compile(r"unit|scale|factor|offset|tilt|rotat|slant|delay|shift|ph
 
 
 def parse_table(
-    text: str, source: str, quantities: Sequence[Quantity], keys: Sequence[str]
+    text: str,
+    source: str,
+    quantities: Sequence[Quantity],
+    keys: Sequence[str],
+    *,
+    narrowest: int = 2,
+    blanks: Sequence[str] = (),
 ) -> Table:
     """Read the table whose header has one of the quantities `keys`.
 
     Constant and index columns are skipped. Any other unknown column is a fault: a misspelt
-    `weight` would otherwise change a design in silence.
+    `weight` would otherwise change a design in silence. `blanks` stand for an empty cell.
     """
 
     def rate(header: list[str]) -> tuple[bool, bool, int]:
@@ -32,19 +39,21 @@ def parse_table(
         found = [q.name for name in names if (q := _quantity(name, quantities))]
         return any(name in keys for name in found), keys[0] in names, len(found)
 
-    sheet = find_sheet(text, source, rate)
+    sheet = find_sheet(text, source, rate, narrowest)
     if not sheet.rows:
         raise InputError(f"{source}: there are no rows under the header.")
     table = Table(source, sheet.title, sheet.first, sheet.lines)
     if sheet.rest:
         table.note(f"the text from row {sheet.rest} on is no part of the table, and is left out.")
-    unknown = []
+    unknown, stated = [], list(stated_units(sheet.title))
     for head, cells in _stacked(_headed_cells(sheet, table), table):
+        if blanks:
+            cells = ["" if cell.lower() in blanks else cell for cell in cells]
         if quantity := _quantity(head.name, quantities):
-            table.columns.append(_known(Column(quantity, head, cells), table))
+            table.columns.append(_known(Column(quantity, head, cells), table, stated))
         elif any(cells) and not _FOR_PEOPLE.fullmatch(head.name):
             unknown.append(Column(Quantity("", ""), head, cells))
-    _skip_or_refuse(unknown, table, [q.name for q in quantities if q.name.isidentifier()])
+    _skip_or_refuse(unknown, table, quantities)
     table.decimal = _decimal([c for c in table.columns if c.quantity.kinds], sheet.separator)
     return table
 
@@ -106,13 +115,15 @@ def _stacked(columns: _Headed, table: Table) -> _Headed:
     return stacked
 
 
-def _known(column: Column, table: Table) -> Column:
-    """With its unit settled: from the heading, or else from a cell such as `62.5mm`."""
+def _known(column: Column, table: Table, stated: list[StatedUnit]) -> Column:
+    """With its unit settled: from the heading, a cell such as `62.5mm`, or else a remark."""
     kinds, unit = column.quantity.kinds, column.heading.unit
     if not kinds:
         return column
-    if unit is None and (own := without_unit(column.cells[0])[1]) and own.kind in kinds:
+    first = next(filter(None, column.cells), "")
+    if unit is None and (own := without_unit(first)[1]) and own.kind in kinds:
         unit = own
+    unit = unit or _from_remarks(column, table, stated)
     if unit and unit.kind not in kinds:
         allowed = ", ".join(ALLOWED[kind] for kind in kinds)
         table.fault(f"{column.title} must have one unit, out of: {allowed}.")
@@ -120,12 +131,35 @@ def _known(column: Column, table: Table) -> Column:
     return replace(column, heading=column.heading._replace(unit=unit))
 
 
-def _skip_or_refuse(columns: list[Column], table: Table, known: list[str]) -> None:
+def _from_remarks(column: Column, table: Table, stated: list[StatedUnit]) -> Unit | None:
+    kinds = column.quantity.kinds
+    subject = {"wavelengths": "length", "linear": "level", "dB": "level"}.get(kinds[0], kinds[0])
+    if "phase" in column.quantity.name:
+        subject = "phase"
+    said = [each for each in stated if each.subject == subject]
+    said = said or [each for each in stated if not each.subject]
+    units = {each.unit: each.text for each in said if each.unit.kind in (*kinds, "unknown")}
+    if UNKNOWN in units:
+        table.fault(
+            f"the file states the unit '{shown(units[UNKNOWN])}', which is not known. "
+            "Remove that line, and give each column's unit in its heading."
+        )
+    elif len(units) > 1:
+        both = " and ".join(map(shown, units.values()))
+        table.fault(f"the file states {both}. Give the unit of {column.title} in its heading.")
+    elif units:
+        return next(iter(units))
+    return None
+
+
+def _skip_or_refuse(columns: list[Column], table: Table, quantities: Sequence[Quantity]) -> None:
+    known = list(dict.fromkeys(q.name for q in quantities if q.name.isidentifier()))
+    has_lengths = any("length" in quantity.kinds for quantity in quantities)
     constant, index, refused = [], [], []
     for column in columns:
         _, name, unit, _ = column.heading
         # A size of the model, such as `feed_offset [mm]`, cannot bear on a table with no lengths.
-        harmless = unit and unit.kind == "length" and "position" not in known
+        harmless = unit and unit.kind == "length" and not has_lengths
         doubtful = _WEIGHTY.search(name) and not harmless
         doubtful = doubtful or unit_of(column.cells[0]) not in (None, UNKNOWN)
         if _INDEX.fullmatch(name) and not unit and _counts(column, named=bool(name)):

@@ -118,20 +118,28 @@ def _degrees(table: Table, column: Column) -> Reals:
         table.refuse(column, abs(sines) > 1, "must be from -1 to 1, as a sine.")
         return np.round(np.degrees(np.arcsin(np.clip(sines, -1, 1))), 9)
     angles = _angles(table, column)
+    note_small_angles(table, column, angles, " For sines, name it sin_theta.")
+    return angles
+
+
+def note_small_angles(table: Table, column: Column, angles: Reals, more: str = "") -> None:
     widest = abs(angles).max()
     whole_turn = np.isclose(widest, [np.pi, 2 * np.pi], atol=0.02).any()
     if not column.heading.unit and (0 < widest < SMALL_ANGLES or whole_turn):
         table.note(
             f"every angle is under {max(SMALL_ANGLES, np.ceil(widest)):g}°, and is read in "
-            "degrees. For radians name the column theta (rad); for sines, sin_theta."
+            f"degrees. For radians name the column {column.title} (rad).{more}"
         )
-    return angles
 
 
 def _angles(table: Table, column: Column) -> Reals:
     angles = table.numbers(column)
     table.refuse(column, abs(angles) > 360 + HORIZON_SLACK, "must be from -360 to 360 degrees.")
-    angles = np.where(abs(angles) > 360 + HORIZON_SLACK, np.nan, angles)
+    return snapped(np.where(abs(angles) > 360 + HORIZON_SLACK, np.nan, angles), column)
+
+
+def snapped(angles: Reals, column: Column) -> Reals:
+    """Rounded radians that are meant as a quarter turn become one."""
     if column.unit != DEGREES:
         quarters = np.round(angles / 90) * 90
         return np.round(np.where(abs(angles - quarters) < HORIZON_SLACK, quarters, angles), 9)

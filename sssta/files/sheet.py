@@ -31,7 +31,7 @@ _Rate = Callable[[list[str]], tuple[bool, bool, int]]
 
 @dataclass
 class Sheet:
-    title: str  # all that stands above the header
+    title: str  # all that stands above the header; then remarks, and the text below the table
     separator: str
     first: int  # the header's line
     header: list[str]
@@ -41,17 +41,19 @@ class Sheet:
     rest: int = 0  # the line at which text that is no part of the table begins
 
 
-def find_sheet(text: str, source: str, rate: _Rate) -> Sheet:
+def find_sheet(text: str, source: str, rate: _Rate, narrowest: int = 2) -> Sheet:
+    """A header names at least `narrowest` columns."""
     text = text.replace("\N{BOX DRAWINGS LIGHT VERTICAL}", "|")
     top = text[: _HEADER_WITHIN * _LONGEST_HEADER].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
     best: tuple[tuple[bool | int, ...], Sheet] | None = None
     for separator in _SEPARATORS:
-        for score, sheet in _candidates(top, separator, rate):
+        for score, sheet in _candidates(top, separator, rate, narrowest):
             if best is None or score > best[0]:
                 best = score, sheet
     if best is None:
+        columns = "at least two columns" if narrowest > 1 else "the columns"
         raise InputError(
-            f"{source}: found no header row that names at least two columns, "
+            f"{source}: found no header row that names {columns}, "
             "set apart by commas, semicolons, tabs or spaces."
         )
     sheet = best[1]
@@ -65,7 +67,7 @@ def is_numeric(cell: str) -> bool:
 
 
 def _candidates(
-    top: list[str], separator: str, rate: _Rate
+    top: list[str], separator: str, rate: _Rate, narrowest: int
 ) -> Iterator[tuple[tuple[bool | int, ...], Sheet]]:
     """The lines that could be a header. The likeliest stands right above rows of its own width."""
     for index, line in enumerate(top):
@@ -74,7 +76,8 @@ def _candidates(
         remark = bare.startswith(_REMARKS) and not re.match(r"#\s*[,;\t|]", bare)
         header = _header(bare.lstrip("#%/! ") if remark else line[:_LONGEST_HEADER], separator)
         header = _spelled_out(header)
-        if sum(map(bool, header)) < 2 or sum(map(is_numeric, header)) > len(header) / 3:
+        width = sum(map(bool, header))
+        if width < narrowest or sum(map(is_numeric, header)) > len(header) / 3:
             continue
         below = (_cells(line[:_LONGEST_HEADER], separator) for line in top[index + 1 :])
         kept = (cells for cells in below if not _is_filler(cells) and not _is_units(cells))
@@ -83,7 +86,7 @@ def _candidates(
             header = ["#", *header]
         keyed, named, known = rate(header)
         above_numbers = sum(map(is_numeric, row)) >= max(1, sum(map(bool, row)) / 3)
-        if keyed or above_numbers:
+        if (keyed or above_numbers) if width > 1 else (keyed and above_numbers):
             score = keyed, above_numbers, not remark, named, len(row) == len(header), known
             yield score, Sheet("\n".join(top[:index]), separator, index + 1, header)
 
@@ -107,8 +110,15 @@ def _spelled_out(header: list[str]) -> list[str]:
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator in (_SPACES, _WIDE_SPACES):
-        return plain(line).split()
+        return _words(line)
     return _tidy(next(csv.reader([line], delimiter=separator, skipinitialspace=True), []))
+
+
+def _words(line: str) -> list[str]:
+    """A name with spaces stands in quotes."""
+    if '"' not in line:
+        return plain(line).split()
+    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"(?!\S)|(\S+)', plain(line))]
 
 
 def _tidy(cells: list[str]) -> list[str]:
@@ -119,7 +129,7 @@ def _tidy(cells: list[str]) -> list[str]:
 def _records(body: str, sheet: Sheet, source: str) -> Iterator[_Record]:
     if sheet.separator in (_SPACES, _WIDE_SPACES):
         for number, line in enumerate(body.split("\n"), sheet.first + 1):
-            yield number, plain(line).split()
+            yield number, _words(line)
         return
     reader = csv.reader(io.StringIO(body), delimiter=sheet.separator, skipinitialspace=True)
     tidy = body.isascii() and not re.search(r"[ ']", body) and sheet.separator == ","
@@ -134,12 +144,14 @@ def _fill(sheet: Sheet, records: Iterator[_Record], source: str) -> None:
     for line, cells in records:
         if not (cells and _NUMERIC.match(cells[0])) or cells[-1].endswith("."):
             if _is_filler(cells) or cells == sheet.header:
+                _keep_remark(sheet, cells)
                 continue
             if not sheet.rows and not sheet.units and _is_units(cells):
                 sheet.units = cells
                 continue
             if sheet.rows and _is_prose(cells, sheet):
                 sheet.rest = line
+                _keep_remark(sheet, cells)
                 break
         sheet.lines.append(line)
         sheet.rows.append(cells)
@@ -149,6 +161,13 @@ def _fill(sheet: Sheet, records: Iterator[_Record], source: str) -> None:
                 f"{source}, row {sheet.rest}: this text ends the table, but row {line} begins "
                 "another. Keep one table to a file, and begin a remark with #."
             )
+        _keep_remark(sheet, cells)
+
+
+def _keep_remark(sheet: Sheet, cells: list[str]) -> None:
+    """It may state a unit or a frequency."""
+    if any(cells) and cells != sheet.header and len(sheet.title) < _LONGEST_HEADER:
+        sheet.title += "\n" + sheet.separator[0].join(cells)
 
 
 def _is_filler(cells: list[str]) -> bool:
@@ -165,7 +184,11 @@ def _is_units(cells: list[str]) -> bool:
     if any(map(is_numeric, cells)):
         return False
     units = list(filter(None, map(unit_of, cells)))
-    return len(cells) > 1 and units.count(UNKNOWN) <= len(units) / 2 > 0
+    if not units:  # no column has one
+        return any(cells) and all(cell in ("", "-", "[-]", "(-)", "[]") for cell in cells)
+    if len(cells) == 1:  # under the one heading of a list of sites
+        return units != [UNKNOWN]
+    return units.count(UNKNOWN) <= len(units) / 2
 
 
 def _is_prose(cells: list[str], sheet: Sheet) -> bool:

@@ -54,13 +54,17 @@ class Column:
 @dataclass
 class Table:
     source: str
-    title: str  # the text above the header
+    title: str  # the text around the rows
     first: int  # the header's line
     lines: Sequence[int]  # of the rows
     decimal: str = "."  # or ",", or "" where nothing in the file tells
     columns: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[tuple[int, str]] = field(default_factory=list)
+
+    def copy(self) -> "Table":
+        """To read under other settings, with notes and faults of its own."""
+        return replace(self, columns=[*self.columns], notes=[*self.notes], faults=[*self.faults])
 
     def all(self, name: str) -> list[Column]:
         return [column for column in self.columns if column.quantity.name == name]

@@ -141,3 +141,12 @@ def hertz(text: str | float) -> float:
     raise InputError(
         f"frequency={shown(text)} is not allowed: frequency must be {FREQUENCIES}.{hint}"
     )
+
+
+def frequency_text(hertz: float) -> str:
+    return f"{hertz / 1e9:.9g}GHz" if hertz >= 1e9 else f"{hertz / 1e6:.9g}MHz"
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text

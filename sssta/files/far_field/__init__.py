@@ -1,9 +1,8 @@
 """Read an element's far field. Each format is one module, which cuts a text into blocks."""
 
-import hashlib
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,8 @@ import numpy as np
 
 from ...errors import InputError, shown
 from ...physics.far_field import FarField
-from ..text import decode, read_bytes
+from ..given import GivenFile
+from ..text import decode, frequency_text, read_bytes
 from . import cst, feko, gains, hfss, nec
 from .lines import Block
 from .sphere import far_field
@@ -25,31 +25,13 @@ _MARKED_WITHIN = 2**14  # characters
 
 
 @dataclass(frozen=True, eq=False)
-class FarFieldFile:
+class FarFieldFile(GivenFile):
     """A file's patterns, by their frequency in hertz."""
 
-    source: str
-    content: bytes = field(repr=False)
     blocks: dict[float | None, Block] = field(repr=False)
-    _made: dict[float | None, "Picked"] = field(default_factory=dict, repr=False)
 
-    @property
-    def name(self) -> str:
-        return Path(self.source).name
-
-    @cached_property
-    def digest(self) -> str:
-        """Of its bytes. A design's id follows the pattern that is picked, which has its own."""
-        return hashlib.sha256(self.content).hexdigest()[:16]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, FarFieldFile) and self.digest == other.digest
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
+    def settled(self, settings: Mapping[str, Any]) -> "Picked":
+        return self.at(settings.get("frequency"))
 
     def at(self, frequency: float | None) -> "Picked":
         """The pattern at `frequency`, which may be left out where there is only one."""
@@ -62,7 +44,8 @@ class FarFieldFile:
         made = far_field(self.blocks[stated], self.source, self.name)
         notes = list(made.notes)
         if frequency and stated and abs(stated / frequency - 1) > SAME:
-            notes.append(f"its pattern at {_text(stated)} stands for that at {_text(frequency)}.")
+            has, wanted = frequency_text(stated), frequency_text(frequency)
+            notes.append(f"its pattern at {has} stands for that at {wanted}.")
         named = tuple(f"{shown(self.name)}: {note}" for note in notes)
         return Picked(made.thetas, made.phis, made.values, made.whole, self.name, named, file=self)
 
@@ -73,13 +56,14 @@ class FarFieldFile:
         nearest = min(stated, key=lambda hertz: abs(hertz - (frequency or 0)))
         if frequency and abs(nearest / frequency - 1) <= NEAR:
             return nearest
-        listed = ", ".join(map(_text, stated))
+        listed = ", ".join(map(frequency_text, stated))
         if len(stated) > MOST_LISTED:
-            listed = f"{len(stated)} frequencies from {_text(stated[0])} to {_text(stated[-1])}"
-        fault = f", and none near {_text(frequency)}" if frequency else ""
+            low, high = frequency_text(stated[0]), frequency_text(stated[-1])
+            listed = f"{len(stated)} frequencies from {low} to {high}"
+        fault = f", and none near {frequency_text(frequency)}" if frequency else ""
         raise InputError(
             f"{self.source} has patterns at {listed}{fault}. "
-            f"Pick one, as in frequency={_text(nearest)}."
+            f"Pick one, as in frequency={frequency_text(nearest)}."
         )
 
 
@@ -119,7 +103,3 @@ def _joined(blocks: list[Block], source: str) -> Block:
         phi=np.concatenate([block.phi for block in blocks]),
         values=np.concatenate([block.values for block in blocks], axis=1),
     )
-
-
-def _text(hertz: float) -> str:
-    return f"{hertz / 1e9:.9g}GHz" if hertz >= 1e9 else f"{hertz / 1e6:.9g}MHz"

@@ -45,7 +45,7 @@ def test_format_1_opens_whole(tmp_path):
 
 def test_a_newer_format_is_refused_by_name(stored):
     stored[0].db.execute("PRAGMA user_version = 7")
-    with pytest.raises(InputError, match=r"format version 7.*up to version 2"):
+    with pytest.raises(InputError, match=r"format version 7.*up to version 3"):
         Store(stored[0].folder)
 
 
@@ -90,7 +90,7 @@ def test_a_table_that_is_held_open_is_written_beside_it(stored, monkeypatch, cap
 def test_the_quick_readers_agree_with_the_records(stored):
     store, designs = stored
     result = job.run("ula", {"theta_ml": 10})
-    result["dipoles"][0] = [1e-7, "x", -0.0, 0, -math.inf, 1e22, 0.1 + 0.2]
+    result["dipoles"][0] = [1e-7, "x", -0.0, 0, -math.inf, 1e22, 0.1 + 0.2, "=a,b"]
     store.save([(designs[1], result)])
     write_tables(store)
     write_dipoles(store.records(), text := io.StringIO())

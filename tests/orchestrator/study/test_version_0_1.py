@@ -65,7 +65,8 @@ def assert_rescored(study):
     rows, dipoles = (oracle.read_csv(study / f"{name}.csv") for name in ("results", "dipoles"))
     assert list(rows[0])[: len(OLD[0])] == list(OLD[0])  # the columns keep their places
     was = [
-        [*row.items(), ("position_x", "0.0")] for row in oracle.read_csv(DATA / "old/dipoles.csv")
+        [*row.items(), ("position_x", "0.0"), ("site", "")]
+        for row in oracle.read_csv(DATA / "old/dipoles.csv")
     ]
     assert [list(row.items()) for row in dipoles] == was
     for index, (old, row) in enumerate(zip(OLD, rows, strict=True)):

@@ -1,0 +1,58 @@
+"""What the last release with format 2 stored opens whole."""
+
+import pickle
+import shutil
+
+import pytest
+
+import sssta
+from experiments.settings.compose import compose_sweep
+from experiments.settings.grid import expand
+from experiments.study.csv_views import COLUMNS, write_tables
+from experiments.study.rescoring import rescore
+from experiments.study.store import Store
+from tests import oracle
+
+DATA = oracle.ROOT / "tests/data/format_2"
+OLD = oracle.read_csv(DATA / "old/results.csv")
+HELD = ("error", "mask_level_db", "peak_sidelobe_db", "beamwidth", "directivity_dbi")
+
+
+@pytest.fixture
+def store(tmp_path):
+    shutil.copy(DATA / "old/study.db", tmp_path)
+    return Store(tmp_path)
+
+
+def test_its_columns_keep_their_places():
+    assert COLUMNS[: len(OLD[0])] == tuple(OLD[0])
+    assert "sites" in COLUMNS[len(OLD[0]) :]
+
+
+def test_its_tables_and_files_come_back(store):
+    write_tables(store)
+    rows = oracle.read_csv(store.folder / "results.csv")
+    assert [{key: row[key] for key in OLD[0]} for row in rows] == OLD
+    dipoles = oracle.read_csv(DATA / "old/dipoles.csv")
+    assert oracle.read_csv(store.folder / "dipoles.csv") == [d | {"site": ""} for d in dipoles]
+    assert (store.folder / rows[0]["element"]).read_bytes() == (DATA / "patch.ffd").read_bytes()
+    assert (store.folder / rows[2]["reference"]).read_bytes() == (DATA / "mask.csv").read_bytes()
+
+
+def test_its_designs_keep_their_ids_and_figures(store):
+    designs = expand(compose_sweep([f"file={DATA / 'study.yaml'}"]).grids)
+    assert [design.id for design in designs] == [row["id"] for row in OLD]
+    store.plan(designs)
+    rescore(store)
+    assert store.db.execute("PRAGMA user_version").fetchone() == (3,)
+    assert len(store.states(designs)) == len(OLD)
+    for old, row in zip(OLD, store.rows(), strict=True):
+        assert (row["element"], row["reference"] or "") == (old["element"], old["reference"])
+        for key in filter(old.get, HELD):
+            assert row[key] == pytest.approx(float(old[key]), abs=0.02), key
+
+
+def test_its_pickles_work():
+    spec, array, measures = pickle.loads((DATA / "designs.pickle").read_bytes())
+    assert (array.names, spec.sites) == ((), None)
+    assert sssta.evaluate(spec, array).error == pytest.approx(measures.error)
