@@ -10,10 +10,9 @@ from .files.arrays import load_array
 from .files.dipoles import save_array
 from .frames import load_results, sweep
 from .measures.catalogue import Measures
-from .measures.pattern import response
-from .measures.scorer import evaluate
 from .methods import METHODS, design
 from .methods.gridless import refine
+from .scoring import evaluate, response
 from .solvers.l1 import L1Solution, solve_l1
 from .spec import Spec
 

@@ -8,12 +8,12 @@ from typing import Any
 from .array import Array
 from .errors import NoSolution
 from .files.dipoles import dipole_rows
-from .measures.scorer import evaluate
 from .methods import TABLE, design
 from .methods.gridless import load_kernel
 from .methods.own import OwnFault, OwnMethod
 from .provenance import engine_digest, scorer_digest, versions
 from .runtime.threads import one_thread
+from .scoring import evaluate
 from .solvers.l1 import TALLY, solve_l1
 from .spec import Spec
 

@@ -12,10 +12,10 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-_SHARED = ("array.py", "reference.py", "tables.py", "physics", "target")
+_SHARED = ("array.py", "reference.py", "tables.py", "physics", "problem", "limits", "posing.py")
 _SOUGHT = (f"measures/{name}.py" for name in ("lobes", "pattern", "peaks", "scorer"))  # by searches
 _DESIGNS = (*_SHARED, *_SOUGHT, "methods", "runtime", "solvers", "weights")
-_SCORES = (*_SHARED, "measures")
+_SCORES = (*_SHARED, "measures", "scoring.py")
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
 
 

@@ -13,7 +13,6 @@ sidelobes may rise 3 dB above the ideal array's.
 """
 
 from dataclasses import replace
-from importlib.util import find_spec
 from math import isnan
 from pathlib import Path
 from typing import Any
@@ -22,15 +21,15 @@ import numpy as np
 
 import sssta
 from sssta import InputError
-from sssta.checks.coupling import check_size
 from sssta.checks.element import element_notes
 from sssta.checks.outcome import stray_beam
 from sssta.checks.tolerance import Tolerances
-from sssta.checks.wires import LENGTH, RADIUS, Wires, wires_of
+from sssta.checks.wires import Wires, wires_of
 from sssta.errors import shown
 from sssta.files.arrays import read_array
 from sssta.kinds import Choice, Frequency, Number, Scalable
 from sssta.measures.catalogue import NUMERIC
+from sssta.physics.wires import Wire
 from sssta.runtime.threads import one_thread
 from sssta.spec import MAX_PANEL, SCENARIO, without_units
 
@@ -52,10 +51,6 @@ CHECKS = ("tolerances", "band", "scan", "coupling", "export")
 PATTERNS = "patterns.png", "patterns.csv"
 EXPORTS = check_files.DECK, check_files.HFSS, check_files.CST, check_files.TABLE
 FILES = (*EXPORTS, *check_files.REFITTED, check_files.PHASES, *PATTERNS)
-INSTALL = (
-    'The coupling check needs PyNEC: in sssta\'s folder, run pip install ".[nec]"; '
-    "or pip install PyNEC."
-)
 USUAL, USUAL_BAND = Tolerances(), 10.0
 OWN: Options = {
     **PLACE,
@@ -78,8 +73,8 @@ OWN: Options = {
         f"whole width; none: the design's bandwidth, or else {USUAL_BAND:g}",
     ),
     "scan_step": Option(Number(0.5, 90, "degrees"), "between the aims whose phases are saved", 5.0),
-    "length": Option(Scalable(0.01, 1.5, "wavelengths"), "of each wire", LENGTH),
-    "radius": Option(Scalable(1e-6, 0.02, "wavelengths"), "of each wire", RADIUS),
+    "length": Option(Scalable(0.01, 1.5, "wavelengths"), "of each wire", Wire.length),
+    "radius": Option(Scalable(1e-6, 0.02, "wavelengths"), "of each wire", Wire.radius),
     "frequency": Option(Frequency(), "none: the design's own; with neither, a wavelength is 1 m"),
 }
 LIMITS = limit_options(("max", "min"), NUMERIC, "a limit for the yield")
@@ -150,16 +145,14 @@ def _check_beam(subject: Subject, *, stop: bool) -> None:
     """A table with its beam elsewhere was misdescribed. A stored design is what it is."""
     if not (stray := stray_beam(subject.ideal.pattern)):
         return
-    (theta, phi, level), coverage = stray, subject.pattern.target.coverage
+    (theta, phi, level), coverage = stray, subject.pattern.problem.coverage
     where = f"{theta:.1f} degrees, not at {coverage.theta:g}"
-    if coverage.planar:
+    if subject.spec.planar:
         where = f"theta={theta:.0f} phi={phi:z.0f}, not at {coverage.theta:g} and {coverage.phi:g}"
     text = f"array peaks at {where}, where it is {level:.1f} dB weaker."
     if stop:
-        raise InputError(
-            f"The {text} Check theta_ml{', phi_ml' * coverage.planar}, gamma, eta and the sign of "
-            "the phases."
-        )
+        aim = "theta_ml, phi_ml" if subject.spec.planar else "theta_ml"
+        raise InputError(f"The {text} Check {aim}, gamma, eta and the sign of the phases.")
     note(f"note: the {text}")
 
 
@@ -185,9 +178,7 @@ def _possible(
         if checks & {"coupling", "export"}:
             wires = wires_of(spec, subject.array, settings["length"], settings["radius"])
         if wires and "coupling" in checks:
-            check_size(wires)
-            if not find_spec("PyNEC"):
-                raise InputError(INSTALL)
+            wires.check_size()
     except InputError as error:
         asked = "checks" in given and "coupling" in checks
         if asked or (not wires and given & {"length", "radius"}):

@@ -23,12 +23,12 @@ class Panel(NamedTuple):
 
 def views(pattern: Pattern, ideal: Pattern) -> np.ndarray:
     """The beam's cut, and a second view if the design has one, at the angles of `ideal`."""
-    shown = [cut_db, second_db] if second_view(ideal.target) else [cut_db]
+    shown = [cut_db, second_db] if second_view(ideal.problem) else [cut_db]
     return np.array([view(pattern, ideal.angles) for view in shown])
 
 
 def save_figure(ideal: Pattern, panels: list[Panel], folder: Path) -> None:
-    second = second_view(ideal.target)
+    second = second_view(ideal.problem)
     _draw(ideal, panels, folder / "patterns.png")
     curves = {
         f"{label}{suffix} (dB)": levels[view]
@@ -45,10 +45,13 @@ def save_figure(ideal: Pattern, panels: list[Panel], folder: Path) -> None:
 def _draw(ideal: Pattern, panels: list[Panel], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    spec, labels = ideal.target.spec, [r"Angle $\theta$ (degrees)"]
-    if spec.planar:
-        labels = [rf"{labels[0]}, at $\phi$ = {spec.phi_ml:g}°", "Degrees across the beam"]
-    elif second_view(ideal.target):
+    labels = [r"Angle $\theta$ (degrees)"]
+    if ideal.problem.geometry.planar:
+        labels = [
+            rf"{labels[0]}, at $\phi$ = {ideal.problem.coverage.phi:g}°",
+            "Degrees across the beam",
+        ]
+    elif second_view(ideal.problem):
         labels.append("Cone (degrees): its highest level, in any polarisation")
     size = 4 + 4.5 * len(labels), 0.4 + 2.7 * len(panels)
     figure = Figure(figsize=size, layout="constrained")

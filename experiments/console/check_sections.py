@@ -1,6 +1,6 @@
 """Each check: run it, print its figures, and hand back its curves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -8,16 +8,16 @@ import numpy as np
 
 import sssta
 from sssta.checks import steering
-from sssta.checks.coupling import wired
+from sssta.checks.coupling import refitted, wired
 from sssta.checks.outcome import Outcome, held_measure, narrowband, under_test, with_bits
-from sssta.checks.refit import refitted
-from sssta.checks.wires import PORT_OHMS, Wires
+from sssta.checks.wires import Wires
 from sssta.files.dipoles import dipole_rows
 from sssta.measures.catalogue import MEASURES
 from sssta.measures.pattern import Pattern
 from sssta.physics.far_field import FarField
 from sssta.physics.model import LIGHT_SPEED
-from sssta.target.coverage import NOMINAL, State
+from sssta.physics.wires import PORT_OHMS
+from sssta.problem.coverage import NOMINAL, State
 
 from ..analysis.labels import counted, number, soundness
 from . import check_files
@@ -66,7 +66,7 @@ class Subject:
             positions_x=array.positions_x,
             orientations=array.orientations,
             names=array.names,
-            weights=steering.port_weights(pattern, state),
+            weights=pattern.drives(state),
         )
 
 
@@ -75,7 +75,7 @@ def figure_text(key: str, value: float) -> str:
 
 
 def _print_outcomes(title: str, patterns: dict[str, Pattern], first: tuple[str, ...]) -> None:
-    keys = [*first, held_measure(next(iter(patterns.values())).target), "directivity_dbi"]
+    keys = [*first, held_measure(next(iter(patterns.values())).problem), "directivity_dbi"]
     outcomes = {name: Outcome(pattern) for name, pattern in patterns.items()}
     lines = [
         [name, *(figure_text(key, getattr(outcome, key)) for key in keys)]
@@ -85,7 +85,7 @@ def _print_outcomes(title: str, patterns: dict[str, Pattern], first: tuple[str, 
 
 
 def _summary(outcome: Outcome) -> str:
-    keys = "peak_sidelobe_db", held_measure(outcome.pattern.target)
+    keys = "peak_sidelobe_db", held_measure(outcome.pattern.problem)
     levels = ((MEASURES[key].title.lower(), getattr(outcome, key)) for key in keys)
     said = (f"no {name}" if np.isnan(db) else f"{name} {db:z.2f} dB" for name, db in levels)
     return ", ".join([f"error {outcome.error:.3f}", *said])
@@ -132,7 +132,7 @@ def band(subject: Subject, percent: float) -> Panel:
 
 
 def scan(subject: Subject, step: float) -> Panel:
-    spec, coverage = subject.spec, subject.pattern.target.coverage
+    spec, coverage = subject.spec, subject.pattern.problem.coverage
     over = ", over the band" * bool(spec.bandwidth)
     print(f"\n== Scan: up to {spec.scan:g} degrees from the beam, by phase alone{over}")
     shown = steering.scan_states(coverage, spec.scan / (1 if spec.planar else PRINTED_AIMS // 2))
@@ -159,17 +159,19 @@ def scan(subject: Subject, step: float) -> Panel:
 def coupling(subject: Subject, wires: Wires) -> Panel:
     spec, ideal = subject.spec, narrowband(subject.ideal.pattern)
     offsets = [0, -spec.bandwidth / 2, spec.bandwidth / 2] if spec.bandwidth else [0]
-    real = [replace(ideal, antenna=wired(wires, 1 + offset / 100)) for offset in offsets]
-    weights, said = refitted(subject.ideal.pattern, real)
+    real = wired(subject.ideal.pattern, wires.wire)
+    again, said = refitted(real)
     patterns = {"ideal": ideal}
-    for name, each in ("coupled", ideal.weights), ("coupled, refitted", weights):
-        for offset, one in zip(offsets, real, strict=True):
-            label = f"{name}, {offset:+g}%" if offset else name
-            patterns[label] = with_bits(replace(one, weights=each), subject.phase_bits)
+    for name, each in ("coupled", real), ("coupled, refitted", again):
+        for offset in offsets:
+            one = steering.detuned(narrowband(each), 1 + offset / 100)
+            patterns[f"{name}, {offset:+g}%" if offset else name] = with_bits(
+                one, subject.phase_bits
+            )
     print()
     say(
-        f"== Coupling, by NEC-2: wires {wires.length:g} wavelengths long, radius "
-        f"{wires.radius:g}, {wires.segments} segments, {PORT_OHMS:g} ohm ports"
+        f"== Coupling, by the moment method: wires {wires.length:g} wavelengths long, radius "
+        f"{wires.radius:g}, {wires.wire.segments} segments, {PORT_OHMS:g} ohm ports"
         + ", over the scan"
         * bool(spec.scan),
         3,
@@ -180,4 +182,4 @@ def coupling(subject: Subject, wires: Wires) -> Panel:
     check_files.refitted(spec, wires, subject.fed(patterns["coupled, refitted"]), subject.folder)
     drawn = "ideal", "coupled", "coupled, refitted"
     curves = {name: views(patterns[name], subject.ideal.pattern) for name in drawn}
-    return Panel("Coupling (NEC-2)", curves)
+    return Panel("Coupling", curves)

@@ -34,8 +34,8 @@ def tolerances(subject: Subject, settings: dict[str, Any], limits: list[Limit]) 
     ).of(subject.spec)
     count = settings["trials"] or min(USUAL_TRIALS, tolerance.trials_in(pattern, SECONDS))
     limits = limits or _usual_limits(subject.ideal)
-    sidelobe = ["peak_sidelobe_db"] * pattern.target.in_one_cut
-    keys = ["error", *sidelobe, "gain_db", held_measure(pattern.target)]
+    sidelobe = ["peak_sidelobe_db"] * pattern.problem.in_one_cut
+    keys = ["error", *sidelobe, "gain_db", held_measure(pattern.problem)]
     keys = list(dict.fromkeys([*keys, *(limit.measure for limit in limits)]))
     print()
     say(f"== Tolerances: {count:,} trials, seed {seed}; {errors.words(subject.wavelength_mm)}", 3)
@@ -70,12 +70,12 @@ def _usual_limits(ideal: Outcome) -> list[Limit]:
 
     There is none for a level that no one would accept: it passes the beam, or does not exist.
     """
-    target = ideal.pattern.target
-    if target.limits:
+    problem = ideal.pattern.problem
+    if problem.cut.corners:
         return [Limit("min", "mask_margin_db", 0)]
-    if (asked := target.spec.max_mask_level_db) is not None:
-        return [Limit("max", held_measure(target), asked)]
-    key = "peak_sidelobe_db" if target.in_one_cut else held_measure(target)
+    if not np.isnan(asked := problem.goal.value):
+        return [Limit("max", held_measure(problem), asked)]
+    key = "peak_sidelobe_db" if problem.in_one_cut else held_measure(problem)
     value = round(getattr(ideal, key) + MARGIN_DB, 1)
     return [Limit("max", key, value)] if value < 0 else []
 

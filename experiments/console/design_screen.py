@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from sssta.checks.tolerance import Kept
 from sssta.kinds import Physical
 from sssta.physics.model import LIGHT_SPEED
-from sssta.target import target_of
+from sssta.posing import problem_of
 
 from ..analysis.goals import held
 from ..analysis.labels import counted, number
@@ -43,7 +43,7 @@ def requirement_lines(request: Request, row: Row) -> Iterator[tuple[str, str]]:
     planar, dipoles = bool(row["max_width"]), row["element"] == "dipole"
     if row["reference"]:
         yield "Pattern", f"{row['reference'].name}, in one cut" + assumed("reference_phase")
-        toward = target_of(request.spec).cut.main_angle
+        toward = problem_of(request.spec).cut.main_angle
         yield "Beam", f"{toward:zg}°, where the file is highest; the directivity is for there"
     else:
         azimuth = f", at azimuth {row['phi_ml']:g}°" if planar and row["theta_ml"] else ""

@@ -9,8 +9,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
 from sssta.measures.catalogue import CAUTIONS
+from sssta.posing import problem_of
 from sssta.spec import KINDS, SCENARIO
-from sssta.target import target_of
 
 from ..analysis.goals import by_scenario, own_requirement
 from ..analysis.labels import (
@@ -92,9 +92,9 @@ def _data(store: Store, rows: list[Row]) -> dict[str, Any]:
     problems: dict[object, int] = {}
     elements: dict[Any, int] = {}
     for index, group in enumerate(by_scenario(rows)):
-        target = target_of(store.spec(group[0]))
-        element = elements.setdefault(target.radiator.element, len(elements))
-        scenarios.append(_json(scenario(target, group, element)))
+        problem = problem_of(spec := store.spec(group[0]))
+        element = elements.setdefault(problem.radiator.element, len(elements))
+        scenarios.append(_json(scenario(spec, problem, group, element)))
         for row in group:
             row |= {"scenario": index, "entrant": entrant(row), **_standing(row)}
             row["problem"] = problems.setdefault(_problem(row), len(problems))

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from sssta.measures.scorer import held_zone
+from sssta import Spec
 from sssta.physics.directions import Directions, cosd, sind
 from sssta.physics.elements import Element
 from sssta.physics.model import LIGHT_SPEED, Radiator
 from sssta.plot.levels import states_drawn
-from sssta.target import Target
+from sssta.problem import Problem
 
 from ..analysis.decision import decide
 from ..analysis.goals import (
@@ -34,11 +34,11 @@ SAME = 1e-9  # of the greatest field
 _TURNED, _ROUND = (181, 181), (1441, 1)  # a table's samples of theta and phi
 
 
-def scenario(target: Target, rows: list[Row], element: int) -> dict[str, Any]:
-    spec, cut, coverage = target.spec, target.cut, target.coverage
+def scenario(spec: Spec, problem: Problem, rows: list[Row], element: int) -> dict[str, Any]:
+    cut, coverage = problem.cut, problem.coverage
     own = (cut.gammas == cut.gammas[cut.main]) & (cut.etas == cut.etas[cut.main])
-    shown = own & (cut.values != 0) & (not target.limits)
-    zone = held_zone(spec)
+    shown = own & (cut.values != 0) & (not cut.corners)
+    zone = problem.zone
     return {
         "name": scenario_name(rows[0]),
         "aim": aim(rows),
@@ -47,16 +47,16 @@ def scenario(target: Target, rows: list[Row], element: int) -> dict[str, Any]:
         "ground": spec.ground,
         "millimetres": spec.frequency and 1000 * LIGHT_SPEED / spec.frequency,
         "beam": [coverage.theta, coverage.phi, coverage.gamma, coverage.eta],
-        "spans": np.clip(coverage.spans, -9, 9).tolist(),
+        "spans": np.clip(getattr(zone.region, "spans", ()), -9, 9).tolist(),
         "panel": spec.planar
         and {
             "sides": [spec.max_width, spec.max_aperture],
             "outline": spec.outline,
-            "guards": coverage.ellipse,
+            "guards": problem.guards.tolist(),
         },
         "held": {"sphere": zone.sphere, "copolar": zone.copolar},
-        "states": _states(target) if coverage.steered else [],
-        "limits": [_segments(target, side) for side in (1, 2)] if target.limits else None,
+        "states": _states(problem) if coverage.steered else [],
+        "limits": [_segments(problem, side) for side in (1, 2)] if cut.corners else None,
         "wanted": [cut.angles[shown].tolist(), abs(cut.values)[shown].round(8).tolist()],
     }
 
@@ -85,18 +85,18 @@ def _picks(rows: list[Row]) -> list[tuple[str, int | None, str]]:
     ]
 
 
-def _states(target: Target) -> list[list[float]]:
+def _states(problem: Problem) -> list[list[float]]:
     """The u, v and n of each aim, and its frequency ratio."""
-    coverage = target.coverage
+    coverage = problem.coverage
     return [
         np.round([*np.ravel(coverage.aim(state)), state.ratio], 8).tolist()
         for state in states_drawn(coverage)
     ]
 
 
-def _segments(target: Target, side: int) -> list[list[float]]:
+def _segments(problem: Problem, side: int) -> list[list[float]]:
     """A mask file's lower or upper limit, as the angle and the level at each end."""
-    bounds = [(bound.theta, bound[side]) for bound in target.limits]
+    bounds = [(bound.theta, bound[side]) for bound in getattr(problem.goal, "bounds", ())]
     pairs = [*pairwise(bounds), *zip(bounds, bounds, strict=True)]
     return [
         [start, a, end, b]

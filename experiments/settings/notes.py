@@ -10,10 +10,10 @@ from sssta.errors import shown
 from sssta.files.patterns import reference_notes
 from sssta.methods import settings_of, settings_read
 from sssta.physics.far_field import FarField
+from sssta.posing import problem_of
+from sssta.problem.cut import BEAM_LEVEL, STOP_LEVEL
 from sssta.reference import Reference
 from sssta.spec import DEFAULTS, FILES
-from sssta.target import target_of
-from sssta.target.cut import BEAM_LEVEL, STOP_LEVEL
 
 from .compose import Sweep
 from .grid import Design, intervals_of
@@ -119,7 +119,7 @@ def _coarse_step(designs: list[Design]) -> Iterator[str]:
 
 def _beams(reference: Reference) -> Iterator[str]:
     """How a pattern file is read, where its rows could be beam or sidelobes."""
-    cut = target_of(Spec(reference=reference)).cut
+    cut = problem_of(Spec(reference=reference)).cut
     if cut.stops and not any(STOP_LEVEL < row.value <= BEAM_LEVEL for row in reference.rows):
         return
     spans = [f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in cut.beams]

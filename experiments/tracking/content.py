@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sssta import Spec
-from sssta.measures.pattern import pattern_of
 from sssta.physics.model import decibels
+from sssta.scoring import pattern_of
 
 from ..analysis.goals import aim
 from ..analysis.labels import short_name

@@ -10,27 +10,28 @@ from scipy.optimize import OptimizeResult, differential_evolution, minimize_scal
 from sssta import Array, Spec
 from sssta._types import Indices, Reals
 from sssta.methods.layout import Layout, finish
-from sssta.target import Target, target_of
+from sssta.posing import problem_of
+from sssta.problem import Problem
 
 GAPS = 2000  # tried over the whole range, before the best is polished
 
 
-def _errors(target: Target, positions: Reals, axes: Indices) -> Reals:
+def _errors(problem: Problem, positions: Reals, axes: Indices) -> Reals:
     """The least error with a unit main lobe, for a batch of shape (batch, N)."""
-    delays = np.exp(-2j * np.pi * positions[..., None] * np.sin(np.radians(target.cut.angles)))
-    columns = target.fields.T[axes] * delays
+    delays = np.exp(-2j * np.pi * positions[..., None] * np.sin(np.radians(problem.cut.angles)))
+    columns = problem.fields.T[axes] * delays
     gram = columns.conj() @ columns.mT + 1e-10 * np.eye(positions.shape[1])
-    b = columns.conj() @ target.p
+    b = columns.conj() @ problem.p
     explained = np.vecdot(b, np.linalg.solve(gram, b[..., None])[..., 0]).real
     return np.sqrt(1 / np.maximum(explained, 1e-12) - 1)
 
 
 def equal_spacing(spec: Spec, count: int) -> float:
     """The least error over every gap and each single orientation."""
-    target, steps = target_of(spec), np.arange(count)
+    problem, steps = problem_of(spec), np.arange(count)
 
     def error(gap: float, axis: int) -> float:
-        return float(_errors(target, gap * steps[None], np.full((1, count), axis))[0])
+        return float(_errors(problem, gap * steps[None], np.full((1, count), axis))[0])
 
     gaps, step = np.linspace(spec.min_spacing, spec.max_aperture / (count - 1), GAPS, retstep=True)
     least, gap, axis = min((error(gap, axis), gap, axis) for gap in gaps for axis in range(3))
@@ -40,10 +41,10 @@ def equal_spacing(spec: Spec, count: int) -> float:
 
 def evolution(spec: Spec, count: int, seconds: float, seed: int) -> float:
     """The least error, over the orientations and the shares of the slack."""
-    target = target_of(spec)
+    problem = problem_of(spec)
 
     def errors(genes: Reals) -> Reals:
-        return _errors(target, _positions(spec, genes[: count - 1]), _axes(genes[count - 1 :]))
+        return _errors(problem, _positions(spec, genes[: count - 1]), _axes(genes[count - 1 :]))
 
     genes = _gaps(spec, count) + [(0, 2, True)] * count
     return float(_evolved(errors, genes, seconds, seed).fun)
@@ -52,7 +53,7 @@ def evolution(spec: Spec, count: int, seconds: float, seed: int) -> float:
 def evolved_for_mask(spec: Spec, seconds: float, seed: int) -> Array:
     """Over gaps, orientations and a taper. The best then gets our own weights, outside its time."""
     count = spec.max_dipoles or 1
-    waves, fields, _ = target_of(replace(spec, step=min(1, 15 / spec.max_aperture))).system
+    waves, fields, _ = problem_of(replace(spec, step=min(1, 15 / spec.max_aperture))).system
     turning, tapered = spec.element == "dipole", spec.redesign != "uniform"
     fields = fields if turning else np.ones_like(fields)
     fields = fields * np.exp(-1j * np.angle(fields[0]))
@@ -71,7 +72,7 @@ def evolved_for_mask(spec: Spec, seconds: float, seed: int) -> Array:
     genes = _gaps(spec, count) + [(0, 2, True)] * count * turning
     best = _evolved(levels, genes + [(0, 1, False)] * count * tapered, seconds, seed).x
     positions, axes = parts(best[:, None])
-    return finish(spec, target_of(spec), Layout(positions[0], axes[0], 0))
+    return finish(problem_of(spec), Layout(positions[0], axes[0], 0))
 
 
 _Gene = tuple[float, float, bool]  # its range, and whether it is whole

@@ -7,8 +7,7 @@ import numpy as np
 
 from sssta import Spec
 from sssta._types import Complexes, Reals
-from sssta.methods.sparse import sites
-from sssta.target import target_of
+from sssta.posing import problem_of
 
 from .timing import timed
 
@@ -43,9 +42,9 @@ def by_cvxpy(problem: Problem) -> Complexes:
 
 
 def plain_problem(spec: Spec) -> Problem:
-    target = target_of(spec)
-    S = np.ascontiguousarray(target.grid(sites(spec)))
-    return Problem(S, target.p, spec.alpha, np.ones(S.shape[1]))
+    problem = problem_of(spec)
+    S = np.ascontiguousarray(problem.grid(problem.geometry.grid(spec.M)))
+    return Problem(S, problem.p, spec.alpha, np.ones(S.shape[1]))
 
 
 def unit_seconds() -> float:

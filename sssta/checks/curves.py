@@ -6,7 +6,7 @@ from .._types import Reals
 from ..measures.pattern import Pattern
 from ..physics.directions import on_cones, sind
 from ..physics.model import decibels
-from ..target import Target
+from ..problem import Problem
 
 TURNS = 36  # samples round a cone
 STRIDE = 3  # of the fine angles; a line between them misses a peak by 0.03 dB
@@ -18,18 +18,18 @@ def cut_db(pattern: Pattern, angles: Reals) -> Reals:
     return decibels(pattern.lobes.level if own else pattern.in_cut(angles))
 
 
-def second_view(target: Target) -> str:
+def second_view(problem: Problem) -> str:
     """What `second_db` shows. Empty where the cut is all that the spec asks about."""
-    if target.spec.planar:
+    if problem.geometry.planar:
         return "across the beam"
-    return "highest round the cone" * (target.spec.sidelobes == "sphere")
+    return "highest round the cone" if problem.zone.sphere else ""
 
 
 def second_db(pattern: Pattern, angles: Reals) -> Reals:
     """A panel's other cut, or a line's highest level on each cone, in any polarisation."""
     some = np.r_[angles[:-1:STRIDE], angles[-1]]
-    if pattern.target.spec.planar:
-        toward = pattern.target.coverage.turned(some, 0 * some)
+    if pattern.problem.geometry.planar:
+        toward = pattern.problem.coverage.turned(some, 0 * some)
         level = pattern.level(toward, copolar=True, rough=True)
     else:
         toward = on_cones(sind(some)[None], np.linspace(-180, 180, TURNS, endpoint=False)[:, None])

@@ -7,8 +7,8 @@ import numpy as np
 from ..errors import shown
 from ..physics.far_field import FarField
 from ..physics.model import decibels, received
+from ..posing import problem_of
 from ..spec import Spec
-from ..target import target_of
 from .steering import polarisation_angles
 
 MISMATCH_DB = 1.0  # a smaller loss to polarisation is not worth words
@@ -20,7 +20,7 @@ def element_notes(spec: Spec) -> Iterator[str]:
     if not isinstance(element := spec.element, FarField):
         return
     yield from element.notes
-    name, coverage = shown(element.name), target_of(spec).coverage
+    name, coverage = shown(element.name), problem_of(spec).coverage
     if spec.bandwidth:
         yield f"{name}: across the bandwidth, the element keeps the pattern of the centre."
     field = element.at(*coverage.beam)

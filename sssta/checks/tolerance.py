@@ -12,7 +12,7 @@ from .._types import Reals
 from ..array import Array
 from ..measures.lobes import held_down
 from ..measures.pattern import Pattern
-from ..physics.model import AS_DESIGNED, decibels, received
+from ..physics.model import CENTRE, decibels, received
 from ..runtime.threads import one_thread
 from ..spec import Spec
 from .outcome import Outcome, held_measure, under_test
@@ -40,7 +40,7 @@ class Tolerances:
             if wavelength_mm
             else f"{self.position:g} wavelengths"
         )
-        tilt = f"tilt {self.tilt:g} deg, " * bool(self.tilt)
+        tilt = f"tilt {self.tilt:g} deg, " if self.tilt else ""
         return f"position {position}, {tilt}gain {self.gain:g} dB, phase {self.phase:g} deg"
 
 
@@ -55,10 +55,10 @@ def kept_level(spec: Spec, array: Array) -> Kept:
     """The level that 95% of built arrays keep, from as many trials as take about half a second."""
     with one_thread():
         pattern, tolerances = under_test(spec, array), Tolerances().of(spec)
-        measure, count = held_measure(pattern.target), trials_in(pattern, QUICK_SECONDS)
+        measure, count = held_measure(pattern.problem), trials_in(pattern, QUICK_SECONDS)
         count = min(count, QUICK_TRIALS)
         values = [getattr(Outcome(one), measure) for one in built(pattern, tolerances, count, 0)]
-    level = percentile(np.array(values), 5 if pattern.target.limits else 95)
+    level = percentile(np.array(values), 5 if pattern.problem.cut.corners else 95)
     return Kept(measure, level, count, tolerances)
 
 
@@ -74,15 +74,15 @@ def percentile(values: Reals, share: float) -> float:
 
 def trials_in(pattern: Pattern, seconds: float) -> int:
     """About so many take that long. The work is counted and not timed, so that a run repeats."""
-    target, count = pattern.target, len(pattern.weights)
-    coverage, detail = target.coverage, target.radiator.detail
+    problem, count = pattern.problem, len(pattern.weights)
+    coverage, detail = problem.coverage, problem.radiator.detail
     x, y = np.maximum(pattern.antenna.extents[:2] + 2 * detail, 4)
-    sphere = target.spec.sidelobes == "sphere"
-    aims = 1 + 2 * math.ceil(coverage.scan * (1 + detail) / 7.5)
-    if target.in_one_cut:
+    sphere = problem.zone.sphere
+    aims = 1 + 2 * math.ceil(coverage.reach * (1 + detail) / 7.5)
+    if problem.in_one_cut:
         milliseconds = 0.4 + 0.008 * count * max(y, 10)
-    elif coverage.planar:
-        states = (16 + 4 * aims if coverage.scan else 1) * (3 if coverage.band else 1)
+    elif problem.geometry.planar:
+        states = (16 + 4 * aims if coverage.reach else 1) * (3 if coverage.band else 1)
         sampling = (1 + sphere) * (1 + bool(detail)) * (1 + x * y * (0.06 + 0.0004 * count))
         climbing = (6 + 0.2 * count) * (4 if coverage.steered else 1)
         milliseconds = climbing + 0.001 * count * x * y + states * sampling
@@ -90,8 +90,8 @@ def trials_in(pattern: Pattern, seconds: float) -> int:
         turns = 24 * (1 + round(2 * detail)) if sphere else 1
         states = aims * (5 if coverage.band else 1)
         milliseconds = 1 + 0.03 * count + states * (0.4 + turns * y * (2e-3 + 4e-4 * count))
-    if coverage.scan and pattern.antenna.phase_bits:
-        milliseconds += max(200, 0.1 * count * x * y * coverage.planar)
+    if coverage.reach and problem.feed.phase_bits:
+        milliseconds += max(200, 0.1 * count * x * y * problem.geometry.planar)
     return max(FEWEST_TRIALS, int(1000 * seconds / milliseconds))
 
 
@@ -108,24 +108,24 @@ def built(
 
 def _built(pattern: Pattern, tolerances: Tolerances, rng: Generator) -> Pattern:
     """A feed's error goes with its element, so that it comes after the phase shifter's rounding."""
-    antenna, along = pattern.antenna, pattern.antenna.moments.real
+    antenna, along = pattern.antenna, pattern.antenna.moments
     shifts, leans, (gain, phase, _) = rng.normal(size=(3, *along.shape))
     lean = np.radians(tolerances.tilt) * leans * (1 - along)
     angle = np.linalg.norm(lean, axis=0)
     turned = along * np.cos(angle) + lean * np.sinc(angle / np.pi)
     feed = 10 ** (tolerances.gain * gain / 20) * np.exp(1j * np.radians(tolerances.phase) * phase)
     moved = antenna.sources + tolerances.position * shifts
-    return replace(pattern, antenna=replace(antenna, sources=moved, moments=turned * feed))
+    return replace(pattern, antenna=replace(antenna, sources=moved, moments=turned, gains=feed))
 
 
 def without(pattern: Pattern, dead: int) -> Pattern:
-    moments = pattern.antenna.moments * (np.arange(len(pattern.weights)) != dead)
-    return replace(pattern, antenna=replace(pattern.antenna, moments=moments))
+    gains = pattern.antenna.gains * (np.arange(len(pattern.weights)) != dead)
+    return replace(pattern, antenna=replace(pattern.antenna, gains=gains))
 
 
 def departure(one: Pattern, ideal: Pattern) -> float:
     """The mean power of a built array's departure from the ideal, where the cut is held down."""
-    held = held_down(ideal.angles, ideal.target)
+    held = held_down(ideal.angles, ideal.problem.cut)
     apart = (one.copolar * one.gain - ideal.copolar * ideal.gain)[held]
     return float(np.mean(abs(apart) ** 2)) if held.any() else math.nan
 
@@ -135,14 +135,14 @@ def expected_floor_db(pattern: Pattern, tolerances: Tolerances) -> float:
 
     Gain, phase and a shift scale what an element receives. A tilt lets in the field across it.
     """
-    toward = pattern.toward.take(held_down(pattern.angles, pattern.target))
+    toward = pattern.toward.take(held_down(pattern.angles, pattern.problem.cut))
     if not len(toward.v):
         return math.nan
-    radiator, wave = pattern.antenna.radiator, pattern.target.coverage.wanted(toward)
+    radiator, wave = pattern.antenna.radiator, pattern.problem.coverage.wanted(toward)
 
     def powers(direct: Reals | float, image: Reals | float) -> Reals:
         units = np.eye(3, dtype=complex)[:, :, None] * np.ones(len(toward.v))
-        fields = (radiator.field(toward, AS_DESIGNED.ratio, e * direct, e * image) for e in units)
+        fields = (radiator.field(toward, CENTRE, e * direct, e * image) for e in units)
         return np.array([np.mean(abs(received(field, wave)) ** 2) for field in fields])
 
     own, across = powers(1, 1), np.hypot(toward.u, toward.v)
@@ -150,4 +150,4 @@ def expected_floor_db(pattern: Pattern, tolerances: Tolerances) -> float:
     each = own * ((np.log(10) / 20 * tolerances.gain) ** 2 + np.radians(tolerances.phase) ** 2)
     each += shifted * (2 * np.pi * tolerances.position) ** 2
     each += (own.sum() - own) * np.radians(tolerances.tilt) ** 2
-    return float(decibels(np.sqrt(each @ pattern.antenna.moments.real @ abs(pattern.weights) ** 2)))
+    return float(decibels(np.sqrt(each @ pattern.antenna.moments @ abs(pattern.weights) ** 2)))

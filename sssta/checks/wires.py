@@ -4,7 +4,6 @@ Every port is a voltage source behind 50 ohms. NEC's e^{+j omega t} convention i
 the model's, so a source's voltage is the conjugate of its weight.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +12,10 @@ from .._types import Complexes, Reals
 from ..array import Array, axes_of, places_of
 from ..errors import InputError
 from ..physics.model import LIGHT_SPEED
+from ..physics.wires import FEWEST_SEGMENTS, PORT_OHMS, SLENDER, Wire
 from ..spec import Spec
 
-PORT_OHMS = 50.0
-LENGTH, RADIUS = 0.47, 0.001  # wavelengths: a resonant half-wave dipole
-LONGEST_SEGMENT = 0.05  # wavelengths
-SLENDER = 8  # radii in a segment, at least, for NEC's thin-wire kernel to hold within 1%
-FEWEST_SEGMENTS = 3
-USUAL_SEGMENTS = 11  # NEC's gain for a lone wire is then 0.01 dB low; with 3, it is 0.16 dB low
+MAX_SEGMENTS = 3000  # the moment method's matrix is dense: this many take seconds, each time
 JOINED = 1e-3  # of a segment: NEC joins wire ends that are this close
 
 
@@ -29,8 +24,8 @@ class Wires:
     """Lengths are in wavelengths."""
 
     array: Array
-    length: float = LENGTH
-    radius: float = RADIUS
+    length: float = Wire.length
+    radius: float = Wire.radius
     ground: float | None = None  # the height of their centres over a perfect plane
 
     def __post_init__(self) -> None:
@@ -63,15 +58,15 @@ class Wires:
         return f"{n + 1} ({array.orientations[n]} at {place})"
 
     @property
-    def segments(self) -> int:
-        """Odd, so that the port is at the centre."""
-        fine = max(USUAL_SEGMENTS, math.ceil(self.length / LONGEST_SEGMENT) | 1)
-        slender = (int(self.length / (SLENDER * self.radius)) - 1) | 1
-        return max(FEWEST_SEGMENTS, min(fine, slender))
+    def wire(self) -> Wire:
+        return Wire(self.length, self.radius)
 
-    @property
-    def port(self) -> int:
-        return self.segments // 2 + 1
+    def check_size(self) -> None:
+        if len(self.array) * (segments := self.wire.segments) > MAX_SEGMENTS:
+            raise InputError(
+                f"{len(self.array)} wires of {segments} segments are over the limit of "
+                f"{MAX_SEGMENTS} segments for the coupling check. Run the exported deck instead."
+            )
 
     def ends(self) -> Reals:
         """x, y and z of each wire's two ends, shape (N, 6)."""
@@ -92,7 +87,9 @@ def _touching(places: Reals, reach: Reals) -> list[tuple[int, int]]:
     return sorted(pairs)
 
 
-def wires_of(spec: Spec, array: Array, length: float = LENGTH, radius: float = RADIUS) -> Wires:
+def wires_of(
+    spec: Spec, array: Array, length: float = Wire.length, radius: float = Wire.radius
+) -> Wires:
     """Or an InputError that says why there can be none."""
     if spec.element != "dipole":
         raise InputError(
@@ -118,16 +115,16 @@ def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
         "CM Then the directivity over the sphere",
         "CE",
         *(
-            _card("GW", tag, wires.segments, *ends, wires.radius)
+            _card("GW", tag, wires.wire.segments, *ends, wires.radius)
             for tag, ends in zip(tags, wires.ends(), strict=True)
         ),
         _card("GS", 0, 0, LIGHT_SPEED / hertz),
         *(["GE 1", "GN 1"] if grounded else ["GE 0"]),
-        *(_card("LD", 4, tag, wires.port, wires.port, PORT_OHMS, 0) for tag in tags),
+        *(_card("LD", 4, tag, wires.wire.port, wires.wire.port, PORT_OHMS, 0) for tag in tags),
         _card("FR", 0, 1, 0, 0, hertz / 1e6, 0),
         # NEC takes a source of zero volts for one of 1 V.
         *(
-            _card("EX", 0, tag, wires.port, 0, volts.real, volts.imag)
+            _card("EX", 0, tag, wires.wire.port, 0, volts.real, volts.imag)
             for tag, volts in zip(tags, weights.conj() / abs(weights).max(), strict=True)
             if abs(volts) > 1e-12
         ),

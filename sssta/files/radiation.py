@@ -37,7 +37,7 @@ FREQUENCY = Quantity("frequency", r"f|freq|frequency", ("frequency",))
 VALUE = Quantity(
     "value",
     rf"{_SIZE}(total_?)?({_FIELD}|value|amp|ampl|magnitude|mag|abs|level|pattern|response|total"
-    r"|s[12][12]|af|array_?factor|target|desired|ideal)(_?(total|tot|abs|mag|magnitude|pattern))?",
+    r"|s[12][12]|af|array_?factor|problem|desired|ideal)(_?(total|tot|abs|mag|magnitude|pattern))?",
     _LEVELS,
 )
 PHASE = Quantity("phase", r"(phase|pha|arg)(_s[12][12])?|s[12][12]_phase", ("angle",))

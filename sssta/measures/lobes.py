@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Flags, Reals
-from ..target import Target
-from ..target.cut import HALF_POWER, Span, within
+from ..problem.cut import HALF_POWER, Cut, Span, within
 
 # Samples in a degree, for each wavelength of the array's length. A lobe is about 57 / length
 # degrees wide, so a peak is missed by under 0.01 dB.
@@ -21,12 +20,10 @@ def even_angles(length: float, reach: int = 90) -> Reals:
     return np.arange(-reach * per_degree, reach * per_degree + 1) / per_degree
 
 
-def fine_angles(target: Target, length: float) -> Reals:
+def fine_angles(cut: Cut, length: float) -> Reals:
     """Sorted angles that hold every whole degree, the main lobe and the edge of every region."""
-    cut = target.cut
     edges = [edge for span in cut.stops + cut.beams for edge in span[:2]]
-    corners = [bound.theta for bound in target.limits]
-    return np.unique(np.concatenate([even_angles(length), [cut.main_angle], edges, corners]))
+    return np.unique(np.concatenate([even_angles(length), [cut.main_angle], edges, cut.corners]))
 
 
 def in_any(angles: Reals, spans: Iterable[tuple[float, ...]]) -> Flags:
@@ -36,9 +33,9 @@ def in_any(angles: Reals, spans: Iterable[tuple[float, ...]]) -> Flags:
     return inside
 
 
-def held_down(angles: Reals, target: Target) -> Flags:
+def held_down(angles: Reals, cut: Cut) -> Flags:
     """The angles at which no polarisation is wanted."""
-    return in_any(angles, target.cut.stops) & ~in_any(angles, target.cut.beams)
+    return in_any(angles, cut.stops) & ~in_any(angles, cut.beams)
 
 
 def deep_minima(level: Reals, depth: Reals | float = 1.0) -> Flags:

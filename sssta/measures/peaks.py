@@ -12,8 +12,8 @@ import numpy as np
 
 from .._types import Flags, Reals
 from ..physics.directions import Directions, on_cones, over_disc
-from ..target import waves_of
-from ..target.coverage import NOMINAL, State
+from ..problem.coverage import NOMINAL, State
+from ..problem.regions import Zone, circle
 from .lobes import deep_minima
 from .pattern import Pattern
 from .rounding import rounded_aims, worst_states
@@ -36,13 +36,6 @@ ROUNDED = 8  # peaks that are tried at every aim, if phases are rounded
 _U, _V, _TURN, _ACROSS, _ALONG, _RATIO = range(6)
 
 
-class Zone(NamedTuple):
-    masked: bool  # off the beam's cone or ellipse, or else anywhere
-    sphere: bool  # or else only a line's cut, or a panel's front
-    copolar: bool  # or else in the best polarisation
-    steered: bool  # over the scan and the band
-
-
 class Peaks(NamedTuple):
     """The highest first. `states` holds one for each."""
 
@@ -61,14 +54,15 @@ def sidelobes(pattern: Pattern) -> Reals:
     The main lobe reaches, along each straight line from the beam in u and v, to the first minimum
     under half power.
     """
-    coverage = pattern.target.coverage
-    levels, toward, states = peaks(pattern, Zone(False, False, True, True), margin=0)
+    coverage = pattern.problem.coverage
+    zone = pattern.problem.anywhere(sphere=False, copolar=True, steered=True)
+    levels, toward, states = peaks(pattern, zone, margin=0)
     aim = coverage.aim(states)
     for index, level in enumerate(levels):
         start, end = (np.array([each.u[index], each.v[index]]) for each in (aim, toward))
         count = 3 * DENSITY * max(pattern.length, LEAST_SIZE) * np.linalg.norm(end - start)
         ray = over_disc(*np.linspace(start, end, int(count) + 2).T)
-        state = State(*(part[index] for part in states))
+        state = states.take(index)
         if deep_minima(pattern.level(ray, state, copolar=True)).any():
             return np.array([level])
     return np.empty(0)
@@ -76,23 +70,21 @@ def sidelobes(pattern: Pattern) -> Reals:
 
 class _Climb:
     def __init__(self, pattern: Pattern, zone: Zone) -> None:
-        self.pattern, self.zone, self.coverage = pattern, zone, pattern.target.coverage
+        self.pattern, self.zone, self.coverage = pattern, zone, pattern.problem.coverage
         self.steered = zone.steered and self.coverage.steered
         antenna, detail = pattern.antenna, pattern.antenna.radiator.detail
         sizes = np.maximum(antenna.extents[:2] + 2 * detail, LEAST_SIZE) * (1 + self.coverage.band)
         self.cell = 1 / np.ceil(DENSITY * sizes)
-        self.turns = np.zeros(1)
-        if zone.sphere and self.coverage.planar:
-            self.turns = np.array([0.0, 180.0])
-        elif zone.sphere:
-            count = TURNS * (1 + round(2 * (detail + np.hypot(*antenna.extents[::2]))))
-            self.turns = np.arange(count) * 360 / count - 180
+        self.region, self.planar = zone.region, zone.region.planar
+        count = TURNS * (1 + round(2 * (detail + np.hypot(*antenna.extents[::2]))))
+        self.turns = self.region.turns(zone.sphere, count)
         self.spacing = AIM_SPACING / (1 + detail)
-        self.rounded = bool(self.steered and self.coverage.scan and antenna.phase_bits)
+        self.scanned = self.steered and bool(self.coverage.reach)
+        self.rounded = self.scanned and bool(pattern.problem.feed.phase_bits)
 
     def run(self, count: int, margin: float) -> Peaks:
         found = [self._sampled(state) for state in self._states()]
-        if self.steered and self.coverage.planar and self.coverage.scan:
+        if self.scanned and self.planar:
             found.append(self._outermost())
         points, levels = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
         order = np.argsort(-levels, kind="stable")
@@ -102,10 +94,10 @@ class _Climb:
         if self.rounded and len(top := order[:ROUNDED]):
             points[:, top], levels[top] = self._at_worst_aims(points[:, top])
         order = order[levels[order] >= margin * levels.max(initial=0)]
-        count = count or CLIMBED[self.coverage.planar * (1 + self.steered)]
+        count = count or CLIMBED[self.planar * (1 + self.steered)]
         points, levels = self._highest(points[:, order], levels[order], count)
         rising = np.arange(len(levels))
-        for again in range(PASSES if self.coverage.planar else 1):
+        for again in range(PASSES if self.planar else 1):
             if len(rising):
                 before = levels[rising]
                 points[:, rising], levels[rising] = self._climbed(points[:, rising], bool(again))
@@ -138,7 +130,7 @@ class _Climb:
         points, rounds = start, range(1 + again, ROUNDS + 1 + self.steered)
         for halvings, stencil in product(rounds, self._stencils()):
             points, levels = self._best(points[:, :, None] + stencil[:, None] / 2**halvings)
-        if self.coverage.planar:
+        if self.planar:
             return self._best(points[:, :, None] + (points - start)[:, :, None] * STRIDES)
         return points, levels
 
@@ -154,12 +146,12 @@ class _Climb:
         if not self.steered:
             return [NOMINAL]
         # Between the visible discs of neighbouring aims, less than a sample's width may hide.
-        reach = math.sin(math.radians(self.coverage.scan))
+        reach = math.sin(math.radians(self.coverage.reach))
         outer = 4 * math.ceil(np.pi / 4 * math.sqrt(reach * (1 + reach) / self.cell.min()) + 1)
         odd = self._weakest()
         if self.rounded:
-            odd += worst_states(self.pattern, self.cell, copolar=self.zone.copolar)
-        if self.coverage.planar:
+            odd += worst_states(self.pattern, self.cell, self.zone)
+        if self.planar:
             return [*self.coverage.states(2 * self.spacing, 3, outer), *odd]
         return [*self.coverage.states(self.spacing, 5), *odd]
 
@@ -169,8 +161,8 @@ class _Climb:
         An element's null can lie between the other states, as it does high over a ground plane.
         """
         coverage = self.coverage
-        reach = coverage.scan * coverage.planar, coverage.scan, coverage.band
-        axes = (np.linspace(-it, it, FADES[coverage.planar] if it else 1) for it in reach)
+        reach = coverage.scan_across, coverage.scan, coverage.band
+        axes = (np.linspace(-it, it, FADES[self.planar] if it else 1) for it in reach)
         across, along, offset = (grid.ravel() for grid in np.meshgrid(*axes))
         states = coverage.allowed(State(across, along, 1 + offset))
         gains = self.pattern.beam_gain(states)
@@ -179,18 +171,17 @@ class _Climb:
             edge = (edge | (not coverage.scan)) & (abs(offset) == coverage.band)
         if gains.min() > CONTENDS * gains[edge].min():
             return []
-        return [State(*(np.array(part[gains.argmin()]) for part in states))]
+        return [states.take(gains.argmin())]
 
     def _stencils(self) -> list[Reals]:
         """The moves of one round, with standing still first: of the direction, then the state."""
-        coverage, planar = self.coverage, self.coverage.planar
+        coverage, planar = self.coverage, self.planar
         reach = np.zeros(6)
         reach[:2] = self.cell * [planar, 1]
         reach[_TURN] = 360 / len(self.turns) * (self.zone.sphere and not planar)
         if self.steered:
-            reach[_ACROSS:_RATIO] = (
-                min(coverage.scan, self.spacing) * np.array([planar, 1]) * (1 + planar)
-            )
+            scan = coverage.scan_across, coverage.scan
+            reach[_ACROSS:_RATIO] = np.minimum(scan, self.spacing) * (1 + planar)
             reach[_RATIO] = coverage.band / (1 if planar else 2)
         parts = reach * (np.arange(6) < _ACROSS), reach * (np.arange(6) >= _ACROSS)
         moves = ([(0, -step, step) if step else (0,) for step in part] for part in parts)
@@ -203,23 +194,14 @@ class _Climb:
         aim = coverage.aim(state)
         steer = coverage.steer(state, aim)
         u, v = (points[_U] + steer.u) / steer.ratio, (points[_V] + steer.v) / steer.ratio
-        valid = np.ones(len(v), dtype=bool)
-        if coverage.planar:
-            u, v = np.array([u, v]) / np.maximum(np.hypot(u, v), 1)
-            if self.zone.masked:
-                u, v, valid = coverage.out_of_ellipse(u, v, aim)
-            toward = over_disc(u, v, points[_TURN] != 0)
-        else:
-            v = np.clip(v, -1, 1)
-            if self.zone.masked:
-                v, valid = coverage.into_spans(v, steer)
-            toward = on_cones(v, points[_TURN])
+        u, v, valid = self.region.nearest(u, v, aim)
+        toward = self.region.toward(u, v, points[_TURN])
         return self._points(toward, points[_TURN], state), toward, state, valid
 
     def _points(self, toward: Directions, turns: Reals, state: State) -> Reals:
         points = np.empty((6, len(turns)))
-        points[:2] = waves_of(toward, self.coverage.steer(state, self.coverage.aim(state))).T
-        points[_U] *= self.coverage.planar
+        points[:2] = self.coverage.steer(state).waves(toward).T
+        points[_U] *= self.planar
         points[_TURN], points[_ACROSS], points[_ALONG], points[_RATIO] = turns, *state
         return points
 
@@ -230,17 +212,15 @@ class _Climb:
         """The samples that no neighbour passes, and their levels."""
         u, v = (np.linspace(-1, 1, 2 * round(1 / cell) + 1) for cell in self.cell)
         aim = self.coverage.aim(state)
-        if self.coverage.planar:
+        if self.planar:
             parts = [self._on_panel(u[:, None], v[None], state)]
-            edges = self.coverage.contours(aim, self.cell.min())[: 1 + self.zone.masked]
+            step = self.cell.min()
+            edges = [circle(step), *((u[0], v[0]) for u, v in self.region.edges(aim, step))]
             parts += [self._on_panel(*edge, state) for edge in edges]
             return tuple(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))  # type: ignore[return-value]
         ends = np.cos(np.radians(np.arange(END_STEP, np.degrees(np.arccos(v[-2])), END_STEP)))
         v = np.r_[-1, -ends, v[1:-1], ends[::-1], 1]
-        kept: Reals = v
-        valid = np.ones(len(v), dtype=bool)
-        if self.zone.masked:
-            kept, valid = self.coverage.into_spans(v, self.coverage.steer(state, aim))
+        _, kept, valid = self.region.nearest(v, v, aim)
         levels = self._level(on_cones(kept[None], self.turns[:, None]), state)
         top, turns = levels.max(axis=0), self.turns[levels.argmax(axis=0)]
         chosen = valid & (_unpassed(top) | (kept != v))  # the mask's edges count too
@@ -250,9 +230,9 @@ class _Climb:
     def _outermost(self) -> tuple[Reals, Reals]:
         """The horizon, with the beam steered away from each point: grating lobes come in there."""
         coverage = self.coverage
-        u, v = coverage.contours(coverage.beam, self.cell.min() / 4)[0]
+        u, v = circle(self.cell.min() / 4)
         turns = np.linspace(0, 2 * np.pi, min(len(u), RIM_AIMS), endpoint=False)
-        rim = coverage.scan * np.array([np.sin(turns), np.cos(turns)])
+        rim = np.array(coverage.rim(turns))
         aims = coverage.aim(State(rim[0], rim[1], np.ones(len(turns))))
         across, along = rim[:, (np.outer(u, aims.u) + np.outer(v, aims.v)).argmin(axis=1)]
         state, turn = State(across, along, np.full(len(u), 1 + coverage.band)), np.zeros(len(u))
@@ -261,9 +241,7 @@ class _Climb:
 
     def _on_panel(self, u: Reals, v: Reals, state: State) -> tuple[Reals, Reals]:
         levels = np.array([self._level(over_disc(u, v, turn != 0), state) for turn in self.turns])
-        valid = np.hypot(u, v) <= 1 + 1e-12
-        if self.zone.masked:
-            valid = self.coverage.in_mask(u, v, self.coverage.aim(state))
+        valid = self.region.holds(u, v, self.coverage.aim(state))
         top = valid * levels.max(axis=0)
         chosen = valid & _unpassed(top)
         u, v = (part[chosen] for part in np.broadcast_arrays(u, v))

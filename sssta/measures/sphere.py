@@ -37,6 +37,6 @@ def mean_power(pattern: Pattern) -> float:
     total = 0.0
     for some in np.array_split(np.arange(len(cones)), 1 + len(cones) * len(turns) // BLOCK):
         toward = on_cones(np.sin(cones[None, some]), turns[:, None])
-        power = pattern.level(toward, copolar=False, rough=pattern.target.spec.planar) ** 2
+        power = pattern.level(toward, copolar=False, rough=pattern.problem.geometry.planar) ** 2
         total += float(around @ power @ (along * np.cos(cones))[some])
     return total / (4 * np.pi)

@@ -6,18 +6,19 @@ from typing import Any
 
 from ..array import Array
 from ..kinds import Choice
+from ..posing import problem_of
+from ..problem import Problem
 from ..runtime.threads import one_thread
 from ..spec import DEFAULTS, SCENARIO, Spec
-from ..target import Target, target_of
 from . import airms, gridless, imdsm, sparse, ula
 from .layout import Layout, finish
-from .limits import check_reception, check_served
 from .own import OwnMethod
+from .refusals import check_reception, check_served
 
 
 @dataclass(frozen=True)
 class Method:
-    run: Callable[[Spec, Target], Layout]
+    run: Callable[[Spec, Problem], Layout]
     settings: tuple[str, ...]  # that it reads, besides those that every method does
     cost: float  # rough seconds at the defaults; a sweep starts the longest designs first
 
@@ -53,9 +54,9 @@ def design(spec: Spec, method: str) -> Array:
         spec = replace(spec, **changes)
     run = method.layout if isinstance(method, OwnMethod) else TABLE[method].run
     with one_thread():
-        target = target_of(spec)
-        check_reception(target)
-        return finish(spec, target, run(spec, target))
+        problem = problem_of(spec)
+        check_reception(problem)
+        return finish(problem, run(spec, problem))
 
 
 def settings_of(method: str) -> tuple[str, ...]:

@@ -5,16 +5,16 @@ import numpy as np
 from .._types import Complexes, Flags
 from ..array import SPACING_TOLERANCE
 from ..errors import NoSolution
+from ..problem import Problem
 from ..solvers.l1.reweighted import active
 from ..spec import Spec
-from ..target import Target
 from .layout import Layout
-from .sparse import dipoles_at, distances, reweighted_weights, sites
+from .sparse import dipoles_at, distances, reweighted_weights
 
 
-def airms(spec: Spec, target: Target) -> Layout:
-    grid = sites(spec)
-    positions, axes = dipoles_at(target, grid, np.arange(len(grid) * len(target.axes)))
+def airms(spec: Spec, problem: Problem) -> Layout:
+    grid = problem.geometry.grid(spec.M)
+    positions, axes = dipoles_at(problem, grid, np.arange(len(grid) * len(problem.axes)))
 
     def too_close(weights: Complexes) -> Flags:
         """Scan by position, then x, y, z: each accepted dipole bars what follows within reach."""
@@ -25,7 +25,7 @@ def airms(spec: Spec, target: Target) -> Layout:
                 barred[m + 1 :] |= apart < spec.min_spacing - SPACING_TOLERANCE
         return barred
 
-    for solves, weights in enumerate(reweighted_weights(spec, target, too_close), 1):
+    for solves, weights in enumerate(reweighted_weights(spec, problem, too_close), 1):
         chosen = active(weights, spec.epsilon)
         crowded = int((chosen & too_close(weights)).sum())
         if not crowded:

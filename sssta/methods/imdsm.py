@@ -17,12 +17,12 @@ import scipy
 from .._types import Complexes, Indices, Reals
 from ..array import SPACING_TOLERANCE
 from ..errors import NoSolution
+from ..problem import Problem
 from ..solvers.columns import Columns
 from ..solvers.l1 import project_out
 from ..solvers.l1.reweighted import active
 from ..spec import Spec
-from ..target import Target
-from .layout import WEAK, Layout, standing
+from .layout import WEAK, Layout, rank
 from .sparse import (
     dipoles_at,
     distances,
@@ -30,7 +30,6 @@ from .sparse import (
     l1_weights,
     multi_task_weights,
     single_task_weights,
-    sites,
 )
 
 Solver = Callable[[Spec, Complexes, Complexes], Complexes]
@@ -41,45 +40,45 @@ MODEST_RIDGE = 0.3  # of the squared length of a column
 COARSE_SITES = 4  # to a wavelength: twice what the range of S needs
 
 
-def cs_imdsm(spec: Spec, target: Target) -> Layout:
+def cs_imdsm(spec: Spec, problem: Problem) -> Layout:
     solve = _relaxed_l1 if spec.imdsm_rule == "improved" else _plain_l1
-    return replace(_imdsm(spec, target, solve, enough=spec.alpha), alpha=spec.alpha)
+    return replace(_imdsm(spec, problem, solve, enough=spec.alpha), alpha=spec.alpha)
 
 
-def bcs_imdsm(spec: Spec, target: Target) -> Layout:
-    return _bayesian(spec, target, lambda spec, S, p: multi_task_weights(spec, Columns(S), p))
+def bcs_imdsm(spec: Spec, problem: Problem) -> Layout:
+    return _bayesian(spec, problem, lambda spec, S, p: multi_task_weights(spec, Columns(S), p))
 
 
-def st_bcs_imdsm(spec: Spec, target: Target) -> Layout:
-    return _bayesian(spec, target, lambda spec, S, p: single_task_weights(spec, Columns(S), p))
+def st_bcs_imdsm(spec: Spec, problem: Problem) -> Layout:
+    return _bayesian(spec, problem, lambda spec, S, p: single_task_weights(spec, Columns(S), p))
 
 
-def _bayesian(spec: Spec, target: Target, solve: Solver) -> Layout:
+def _bayesian(spec: Spec, problem: Problem, solve: Solver) -> Layout:
     """The evidence is blind to a column's length, so it may pick dipoles that hardly receive.
 
     Where their weights run into the floor, the improved rule tries again without them.
     """
-    layout = _imdsm(spec, target, solve)
-    reception = abs(target.p) @ abs(target.fields)
+    layout = _imdsm(spec, problem, solve)
+    reception = problem.reception
     strong = reception >= WEAK * reception.max()
     if spec.imdsm_rule == "paper" or strong[layout.axes].all():
         return layout
-    if not (first := standing(spec, target, layout)).held:
+    if not (first := rank(problem, layout)).at_floor:
         return layout
-    second = _imdsm(spec, replace(target, axes=np.flatnonzero(strong)), solve)
-    better = second if standing(spec, target, second) < first else layout
+    second = _imdsm(spec, replace(problem, axes=np.flatnonzero(strong)), solve)
+    better = second if rank(problem, second) < first else layout
     return replace(better, iterations=layout.iterations + second.iterations)
 
 
-def _imdsm(spec: Spec, target: Target, solve: Solver, enough: float = 0.0) -> Layout:
+def _imdsm(spec: Spec, problem: Problem, solve: Solver, enough: float = 0.0) -> Layout:
     """Place dipoles until there is no room, or the reference that is left is within `enough`."""
-    grid = sites(spec)
+    grid = problem.geometry.grid(spec.M)
     positions, axes = grid[:0], np.empty(0, dtype=int)
-    left, solves, message = target.p, 0, ""
+    left, solves, message = problem.p, 0, ""
     while len(grid):
-        S = target.grid(grid)
+        S = problem.grid(grid)
         if solves and spec.imdsm_rule == "improved":
-            S, left = project_out(target.matrix(positions, axes), S, target.p)
+            S, left = project_out(problem.matrix(positions, axes), S, problem.p)
         if solves and np.linalg.norm(left) <= enough:
             break
         solves += 1
@@ -91,11 +90,11 @@ def _imdsm(spec: Spec, target: Target, solve: Solver, enough: float = 0.0) -> La
             message = f"stopped at step {solves}, {reason}"
             break
         chosen = np.flatnonzero(active(weights, spec.epsilon))
-        step = _first_band if spec.planar else _first_on_line
-        placed, grid = step(spec, grid, *dipoles_at(target, grid, chosen), weights[chosen])
+        step = _first_band if grid.ndim == 2 else _first_on_line
+        placed, grid = step(spec, grid, *dipoles_at(problem, grid, chosen), weights[chosen])
         for position, axis, weight in placed:
             positions, axes = np.concatenate([positions, [position]]), np.append(axes, axis)
-            left = left - weight * target.matrix(positions[-1:], axes[-1:])[:, 0]
+            left = left - weight * problem.matrix(positions[-1:], axes[-1:])[:, 0]
     return Layout(positions, axes, solves, message)
 
 
@@ -120,7 +119,7 @@ def _first_on_line(
     start = float(dipole[0]) + spec.min_spacing
     if start > spec.max_aperture + SPACING_TOLERANCE:
         return [dipole], grid[:0]
-    return [dipole], sites(spec, min(start, spec.max_aperture))
+    return [dipole], np.linspace(min(start, spec.max_aperture), spec.max_aperture, spec.M)
 
 
 def _first_band(

@@ -8,10 +8,9 @@ import numpy as np
 from .._types import Complexes, Indices, Reals
 from ..array import Array, axes_of, places_of
 from ..physics.model import AXES
-from ..spec import Spec
-from ..target import Target
+from ..problem import Problem
 from ..weights import final_weights
-from ..weights.least_squares import fitted, least_error, rephased, weight_bound
+from ..weights.least_squares import Fit
 
 DEAF = 1e-3  # of the best orientation's response
 WEAK = 0.5  # of it: such an orientation needs twice the weights
@@ -29,38 +28,38 @@ class Layout:
     weights: Complexes | None = None  # where the method's search has fitted them as well
 
 
-def layout_of(spec: Spec, array: Array) -> Layout:
-    places = places_of(array) if spec.planar else array.positions
+def layout_of(problem: Problem, array: Array) -> Layout:
+    places = places_of(array) if problem.geometry.planar else array.positions
     return Layout(places, axes_of(array), array.iterations, array.message)
 
 
-class Standing(NamedTuple):
+class Rank(NamedTuple):
     """How dipoles do with least-squares weights. As a tuple, lower is better."""
 
     misses_floor: bool
     error: float
-    held: bool  # whether the floor on the white-noise gain costs them anything
+    at_floor: bool  # whether the floor on the white-noise gain costs them anything
 
 
-def standing(spec: Spec, target: Target, layout: Layout) -> Standing:
-    dipoles, floor = (target, layout.positions, receiving(target, layout.axes)), weight_bound(spec)
-    weights = least_error(*dipoles, floor)
-    response, size = fitted(*dipoles, weights), float(np.linalg.norm(weights)) / floor
-    error = float(np.linalg.norm(rephased(target, response) - response))
-    return Standing(size > 1, error, size > 1 - AT_BOUND)
+def rank(problem: Problem, layout: Layout) -> Rank:
+    fit = Fit(problem, layout.positions, receiving(problem, layout.axes))
+    weights = fit.least_error(floor := problem.feed.bound)
+    response, size = fit.response(weights), float(np.linalg.norm(weights)) / floor
+    error = float(np.linalg.norm(fit.rephased(response) - response))
+    return Rank(size > 1, error, size > 1 - AT_BOUND)
 
 
-def finish(spec: Spec, target: Target, layout: Layout) -> Array:
+def finish(problem: Problem, layout: Layout) -> Array:
     """Give the dipoles their final weights."""
-    axes, floor = receiving(target, layout.axes), weight_bound(spec)
+    axes, floor = receiving(problem, layout.axes), problem.feed.bound
     bound = min(floor, layout.weight_bound)
     weights, residual, failure = final_weights(
-        target, layout.positions, axes, bound, layout.weights
+        problem, layout.positions, axes, bound, layout.weights, searched=layout.weights is not None
     )
     notes, size = [layout.message, failure], np.linalg.norm(weights) / floor
     if size > 1 + 1e-12:
         notes.append("these dipoles receive too weakly to reach min_white_noise_gain_db")
-    elif size > 1 - AT_BOUND and spec.redesign != "uniform":
+    elif size > 1 - AT_BOUND and not problem.feed.equal:
         notes.append("the weights are held to min_white_noise_gain_db")
     if residual > layout.alpha:
         notes.append(f"the residual is {residual:.4g}, above alpha={layout.alpha:g}")
@@ -75,12 +74,12 @@ def finish(spec: Spec, target: Target, layout: Layout) -> Array:
     )
 
 
-def receiving(target: Target, axes: Indices) -> Indices:
+def receiving(problem: Problem, axes: Indices) -> Indices:
     """`axes`, with the first turned if none of them receives the main lobe.
 
     A method that keeps one orientation of several can be left with dipoles that only cancelled.
     """
-    reception = abs(target.fields[target.cut.main])
+    reception = abs(problem.on_beam)
     if reception[axes].max() > DEAF * reception.max():
         return axes
     return np.r_[reception.argmax(), axes[1:]]

@@ -21,9 +21,9 @@ import numpy as np
 from ..array import SPACING_TOLERANCE, Array, axes_of, places_of
 from ..errors import InputError, NoSolution, shown, suggestion
 from ..files.text import read_bytes
+from ..problem import Problem
+from ..problem.geometry import Panel
 from ..spec import Spec
-from ..target import Target
-from ..target.outline import half_extents, inside
 from .layout import Layout, layout_of
 
 MAX_BYTES = 2**20  # it travels with the designs
@@ -58,14 +58,14 @@ class OwnMethod(str):
         file, function = self.split(":")
         return self._guarded(lambda: getattr(_module(file, self.source, self.digest), function))
 
-    def layout(self, spec: Spec, target: Target) -> Layout:
+    def layout(self, spec: Spec, problem: Problem) -> Layout:
         """Only the places and orientations count: the weights are ours to fit."""
         function = self.load()
         array = self._guarded(lambda: function(spec))
         if not isinstance(array, Array):
             raise OwnFault(f"{self} returned {type(array).__name__}, and not an sssta.Array")
-        _check_fits(array, target)
-        layout = layout_of(spec, array)
+        _check_fits(array, problem)
+        layout = layout_of(problem, array)
         return replace(layout, iterations=int(array.iterations), message=str(array.message))
 
     def _guarded(self, call: Callable[[], Any]) -> Any:
@@ -107,22 +107,21 @@ def _module(file: str, source: bytes, digest: str) -> ModuleType:
     return module
 
 
-def _check_fits(array: Array, target: Target) -> None:
+def _check_fits(array: Array, problem: Problem) -> None:
     """A larger array would win on the scoreboard unfairly. Spacing is marked, as for any method."""
-    spec = target.spec
-    if (length := float(np.ptp(array.positions))) > spec.max_aperture + SPACING_TOLERANCE:
-        raise OwnFault(f"its array is {length:g} long, over max_aperture={spec.max_aperture:g}")
-    if not np.isin(axes_of(array), target.axes).all():
-        allowed = "".join("xyz"[axis] for axis in target.axes)
+    geometry = problem.geometry
+    if (length := float(np.ptp(array.positions))) > geometry.length + SPACING_TOLERANCE:
+        raise OwnFault(f"its array is {length:g} long, over max_aperture={geometry.length:g}")
+    if not np.isin(axes_of(array), problem.axes).all():
+        allowed = "".join("xyz"[axis] for axis in problem.axes)
         raise OwnFault(f"its array has other orientations than those allowed: {allowed}")
-    if not spec.planar and array.positions_x.any():
+    if not geometry.planar and array.positions_x.any():
         raise OwnFault("its array has positions along x, but max_width is 0")
-    if spec.planar:
-        places, centre = places_of(array), half_extents(spec)
+    if isinstance(geometry, Panel):
+        places, centre = places_of(array), geometry.half
         centred = places - (places.min(axis=0) + places.max(axis=0)) / 2
         nearly = 1 - SPACING_TOLERANCE
         tried = places - centre, places, centred  # about the outline's corner, or its centre
-        if not any(inside(spec, centre + nearly * each).all() for each in tried):
-            raise OwnFault(
-                f"its array does not fit the {spec.outline} of max_width by max_aperture"
-            )
+        if not any(geometry.fits(centre + nearly * each) for each in tried):
+            outline = "ellipse" if geometry.ellipse else "rectangle"
+            raise OwnFault(f"its array does not fit the {outline} of max_width by max_aperture")

@@ -11,13 +11,12 @@ import numpy as np
 
 from .._types import Complexes, Flags, Indices, Reals
 from ..errors import NoSolution
+from ..problem import Problem, gain_of
 from ..reference import Reference
 from ..solvers import bayes, l1
 from ..solvers.columns import Columns, GridColumns
 from ..solvers.l1.reweighted import active, reweighted
 from ..spec import Spec
-from ..target import Target, gain_of
-from ..target.outline import area, half_extents, lattice
 from .layout import Layout
 
 # Weights that must cancel a hundredfold to meet alpha could not be built (see l1.problem.Problem).
@@ -25,28 +24,19 @@ WEIGHT_LIMIT = 100.0
 DOUBLINGS = 60  # enough for the heaviest row weight that a pattern file may hold
 
 
-def sites(spec: Spec, start: float = 0.0) -> Reals:
-    """A line's M sites from `start`. A panel has about M in all, on a square grid, row by row."""
-    if spec.planar:
-        sides = 2 * half_extents(spec)
-        pitch = max(np.sqrt(area(spec) / spec.M), sides.max() / spec.M)
-        return lattice(spec, np.array([pitch, pitch]))
-    return np.linspace(start, spec.max_aperture, spec.M)
-
-
-def dipoles_at(target: Target, grid: Reals, columns: Indices) -> tuple[Reals, Indices]:
-    """The places and the orientations of some columns of `target.grid(grid)`."""
-    site, axis = np.divmod(columns, len(target.axes))
-    return grid[site], target.axes[axis]
+def dipoles_at(problem: Problem, grid: Reals, columns: Indices) -> tuple[Reals, Indices]:
+    """The places and the orientations of some columns of `problem.grid(grid)`."""
+    site, axis = np.divmod(columns, len(problem.axes))
+    return grid[site], problem.axes[axis]
 
 
 def distances(places: Reals, place: Reals) -> Reals:
     return np.hypot(*(places - place).T) if places.ndim == 2 else abs(places - place)
 
 
-def _columns(spec: Spec, target: Target) -> Columns:
-    S = target.grid(sites(spec))
-    return Columns(S) if spec.planar else GridColumns(S, len(target.axes))
+def _columns(spec: Spec, problem: Problem) -> Columns:
+    S = problem.grid(problem.geometry.grid(spec.M))
+    return Columns(S) if problem.geometry.planar else GridColumns(S, len(problem.axes))
 
 
 def emphasis(spec: Spec) -> float:
@@ -74,13 +64,13 @@ def l1_weights(
 
 
 def reweighted_weights(
-    spec: Spec, target: Target, barred: Callable[[Complexes], Flags] | None = None
+    spec: Spec, problem: Problem, barred: Callable[[Complexes], Flags] | None = None
 ) -> Iterator[Complexes]:
     """Up to `max_solves` rounds of reweighting on the full grid."""
-    S = target.grid(sites(spec))
+    S = problem.grid(problem.geometry.grid(spec.M))
 
     def solve(penalties: Reals) -> Complexes:
-        return l1_weights(spec, S, target.p, spec.alpha, penalties)
+        return l1_weights(spec, S, problem.p, spec.alpha, penalties)
 
     return islice(reweighted(solve, S.shape[1], spec.epsilon, barred), spec.max_solves)
 
@@ -110,37 +100,37 @@ def _until_any(solve: Callable[[float], Complexes]) -> Complexes:
     raise NoSolution("no dipole raises the evidence")
 
 
-def cs(spec: Spec, target: Target) -> Layout:
-    weights = l1_weights(spec, target.grid(sites(spec)), target.p, spec.alpha)
-    return replace(_active(spec, target, weights), alpha=spec.alpha)
+def cs(spec: Spec, problem: Problem) -> Layout:
+    weights = l1_weights(spec, problem.grid(problem.geometry.grid(spec.M)), problem.p, spec.alpha)
+    return replace(_active(spec, problem, weights), alpha=spec.alpha)
 
 
-def reweighted_cs(spec: Spec, target: Target) -> Layout:
+def reweighted_cs(spec: Spec, problem: Problem) -> Layout:
     counts: list[int] = []
     message = f"the count had not settled after max_solves={spec.max_solves}"
-    for weights in reweighted_weights(spec, target):
+    for weights in reweighted_weights(spec, problem):
         counts.append(int(active(weights, spec.epsilon).sum()))
         if counts[-3:] == 3 * counts[-1:]:
             message = ""
             break
-    return replace(_active(spec, target, weights, len(counts), message), alpha=spec.alpha)
+    return replace(_active(spec, problem, weights, len(counts), message), alpha=spec.alpha)
 
 
-def mt_bcs(spec: Spec, target: Target) -> Layout:
-    return _active(spec, target, multi_task_weights(spec, _columns(spec, target), target.p))
+def mt_bcs(spec: Spec, problem: Problem) -> Layout:
+    return _active(spec, problem, multi_task_weights(spec, _columns(spec, problem), problem.p))
 
 
-def st_bcs(spec: Spec, target: Target) -> Layout:
-    return _active(spec, target, single_task_weights(spec, _columns(spec, target), target.p))
+def st_bcs(spec: Spec, problem: Problem) -> Layout:
+    return _active(spec, problem, single_task_weights(spec, _columns(spec, problem), problem.p))
 
 
 def _active(
-    spec: Spec, target: Target, weights: Complexes, solves: int = 1, message: str = ""
+    spec: Spec, problem: Problem, weights: Complexes, solves: int = 1, message: str = ""
 ) -> Layout:
     chosen = np.flatnonzero(active(weights, spec.epsilon))
-    positions, axes = dipoles_at(target, sites(spec), chosen)
+    positions, axes = dipoles_at(problem, problem.geometry.grid(spec.M), chosen)
     # Left free, the redesign would set grid neighbours against each other, and show a
     # superdirective error that the solver never found. So it may be no less robust than the solver.
-    gain = gain_of(target.p, target.matrix(positions, axes) @ weights[chosen])
+    gain = gain_of(problem.p, problem.matrix(positions, axes) @ weights[chosen])
     bound = float(np.linalg.norm(weights[chosen])) / abs(gain) * (1 + 1e-6)
     return Layout(positions, axes, solves, message, bound)

@@ -2,30 +2,29 @@
 
 import numpy as np
 
+from ..problem import Problem
 from ..spec import Spec
-from ..target import Target
-from ..target.outline import half_wave_sites
-from .layout import WEAK, Layout, standing
+from .layout import WEAK, Layout, rank
 
 RIDGES = (1e-6, 1e-4, 1e-2, 1.0, 100.0)  # any one of them picks badly in some scenarios
 
 
-def ula(spec: Spec, target: Target) -> Layout:
+def ula(spec: Spec, problem: Problem) -> Layout:
     """Solve with all three orientations, and keep the strongest at each site.
 
     That solve is singular to working precision, so its ridge decides the outcome. A panel is
     filled with the one orientation that does best.
     """
-    positions = half_wave_sites(spec)
-    if spec.planar or len(target.axes) == 1:
-        reception = abs(target.p) @ abs(target.fields)
+    positions = problem.geometry.filled()
+    if problem.geometry.planar or len(problem.axes) == 1:
+        reception = problem.reception
         useful = np.flatnonzero(reception >= WEAK * reception.max())
         filled = [Layout(positions, np.full(len(positions), axis), 1) for axis in useful]
-        return min(filled, key=lambda f: standing(spec, target, f)) if filled[1:] else filled[0]
-    U, values, Vh = np.linalg.svd(target.grid(positions), full_matrices=False)
+        return min(filled, key=lambda f: rank(problem, f)) if filled[1:] else filled[0]
+    U, values, Vh = np.linalg.svd(problem.grid(positions), full_matrices=False)
     layouts = []
     for ridge in [spec.ula_ridge] if spec.ula_ridge else RIDGES:
-        weights = Vh.conj().T @ (values / (values**2 + ridge) * (U.conj().T @ target.p))
+        weights = Vh.conj().T @ (values / (values**2 + ridge) * (U.conj().T @ problem.p))
         strongest = abs(weights).reshape(len(positions), -1).argmax(axis=1)
-        layouts.append(Layout(positions, target.axes[strongest], iterations=2))
-    return min(layouts, key=lambda layout: standing(spec, target, layout))
+        layouts.append(Layout(positions, problem.axes[strongest], iterations=2))
+    return min(layouts, key=lambda layout: rank(problem, layout))

@@ -1,12 +1,13 @@
-"""The one forward model: the field of given elements toward given directions.
+"""The one forward model: the field that each port gives, toward given directions.
 
-In the paper's convention, a weight w at r adds w exp(-j 2 pi r_hat.r) times its element's field.
-Scan and band only change that phase, and a ground plane adds an image.
+In the paper's convention, a drive w at r adds w exp(-j 2 pi r_hat.r) times its element's field.
+A band only changes that phase, and a ground plane adds an image. Other radiators, such as coupled
+wires, make other kinds of `Antenna` with the same methods.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,22 +15,12 @@ from numpy.typing import ArrayLike
 from .._types import Complexes, Indices, Reals
 from .directions import Directions
 from .elements import Element
-from .sums import BLOCK, phasors, sums
+from .sums import phasors, sums
 
 AXES = ("x", "y", "z")
 LIGHT_SPEED = 299_792_458.0  # metres a second
 IMAGE = np.array([-1.0, -1.0, 1.0])  # of x, y and z dipoles in a perfect ground
-
-
-class Steer(NamedTuple):
-    """How an array is used. Each part is one number, or one for each direction."""
-
-    u: Reals  # how far phase shifters move the beam, at the centre frequency
-    v: Reals
-    ratio: Reals  # the frequency over the centre frequency; the phases stay
-
-
-AS_DESIGNED = Steer(np.zeros(()), np.zeros(()), np.ones(()))
+CENTRE = np.ones(())  # a frequency is given as its ratio to the centre frequency
 
 
 @dataclass(frozen=True)
@@ -38,10 +29,28 @@ class Radiator:
 
     element: Element
     ground: float | None = None
+    point_sources: ClassVar[bool] = True  # each port drives one, so the compiled kernel serves
+
+    @property
+    def ideal(self) -> "Radiator":
+        """Uncoupled point sources in its place."""
+        return Radiator(self.element, self.ground)
+
+    @property
+    def polarised(self) -> bool:
+        return self.element.polarised
+
+    @property
+    def whole(self) -> bool:
+        return self.element.whole
 
     @property
     def detail(self) -> float:
         return self.element.detail + 2 * (self.ground or 0)
+
+    def antenna(self, places: Reals, axes: Indices) -> "Antenna":
+        """Elements at `places`: y alone, shape (N,), or x and y, shape (N, 2)."""
+        return Antenna(self, *as_designed(places, axes))
 
     def field(
         self, toward: Directions, ratio: Reals, direct: Complexes, image: Complexes
@@ -53,7 +62,7 @@ class Radiator:
         signs = IMAGE.reshape(3, *[1] * toward.n.ndim)
         return self.element.field(toward, direct * up + signs * image * up.conj()) * (toward.n >= 0)
 
-    def fields(self, toward: Directions, ratio: Reals = AS_DESIGNED.ratio) -> Complexes:
+    def fields(self, toward: Directions, ratio: Reals = CENTRE) -> Complexes:
         """The field of one element at the origin, for each orientation: shape (3, 3 or 1, K)."""
         units = np.broadcast_to(np.eye(3, dtype=complex)[:, :, None], (3, 3, len(toward.v)))
         return np.array([self.field(toward, ratio, unit, unit) for unit in units])
@@ -61,79 +70,67 @@ class Radiator:
 
 @dataclass(frozen=True)
 class Antenna:
-    """N ports that drive M point sources. An ideal array has one source at each port.
-
-    An array built with errors has its sources moved, turned and scaled; real wires have many to
-    a port, and `feed` couples them all.
-    """
+    """N elements. As built, they are moved and turned, and their feeds have errors."""
 
     radiator: Radiator
     ports: Reals  # (2, N): x and y as designed, by which the beam is steered
-    sources: Reals  # (3, M)
-    moments: Complexes  # (3, M): how much of each orientation a source is
-    feed: Complexes | None = None  # (N, M)
-    phase_bits: int | None = None
+    axes: Indices  # as designed
+    sources: Reals  # (3, N): where they stand
+    moments: Reals  # (3, N): which way they lie
+    gains: Complexes  # (N,): of the feeds
 
     @cached_property
     def extents(self) -> Reals:
         """Along x, y and z, in wavelengths."""
         return np.ptp(self.sources, axis=1)
 
-    def drives(self, weights: Complexes, steer: Steer = AS_DESIGNED) -> Complexes:
-        """What each source gets, shape (..., M), for as many steerings as `steer` holds."""
-        ramp = np.multiply.outer(steer.u, self.ports[0]) + np.multiply.outer(steer.v, self.ports[1])
-        drives = weights * phasors(-ramp, ramp.ndim > 1) if ramp.any() else weights
-        if self.phase_bits:
-            step = 2 * np.pi / 2**self.phase_bits
-            drives = abs(drives) * np.exp(1j * step * np.rint(np.angle(drives) / step))
-        return drives if self.feed is None else drives @ self.feed
-
     def field(
-        self,
-        toward: Directions,
-        weights: Complexes,
-        steer: Steer = AS_DESIGNED,
-        rough: bool = False,
+        self, toward: Directions, drives: Complexes, ratio: Reals = CENTRE, rough: bool = False
     ) -> Complexes:
-        """Shape (3 or 1, ...), for `received` or `strength`. A `rough` one is good to 1e-6."""
+        """Shape (3 or 1, ...), for `received` or `strength`. A `rough` one is good to 1e-6.
+
+        `drives` has shape (N,), or (K, N) for K directions. So may `ratio` have one for each.
+        """
+        currents = self._currents(drives * self.gains, ratio)
 
         def factors(height: int) -> Complexes:
-            k = [steer.ratio * toward.u, steer.ratio * toward.v, steer.ratio * height * toward.n]
-            if np.ndim(steer.v):
-                return self._each_steered(np.array(k), weights, steer)
-            return sums(k, self.sources, self.moments * self.drives(weights, steer), rough)
+            k: list[Reals] = [ratio * toward.u, ratio * toward.v, ratio * height * toward.n]
+            return self._factors(k, currents, rough)
 
         direct = factors(1)
-        flat = self.radiator.ground is None or not self.sources[2].any()
-        return self.radiator.field(toward, steer.ratio, direct, direct if flat else factors(-1))
+        return self.radiator.field(toward, ratio, direct, factors(-1) if self._upright else direct)
 
-    def _each_steered(self, k: Reals, weights: Complexes, steer: Steer) -> Complexes:
-        size, blocks = max(1, BLOCK // self.sources.shape[1]), []
-        for start in range(0, k.shape[1], size):
-            some = slice(start, start + size)
-            drives = self.drives(weights, Steer(steer.u[some], steer.v[some], steer.ratio))
-            blocks.append(self.moments @ (phasors(k[:, some].T @ self.sources, True) * drives).T)
-        return np.concatenate(blocks, axis=1)
+    @cached_property
+    def _upright(self) -> bool:
+        """Whether its image in the ground has other array factors than itself."""
+        return self.radiator.ground is not None and bool(self.sources[2].any())
 
-    def columns(self, toward: Directions) -> Complexes:
-        """The field of each port alone, shape (3 or 1, K, N)."""
-        k, moments = np.column_stack(toward), self.moments[:, None]
-        both = [moments * phasors((k * [1, 1, height]) @ self.sources) for height in (1, -1)]
+    def _currents(self, drives: Complexes, ratio: Reals) -> Complexes:
+        return drives
+
+    def _factors(self, k: list[Reals], currents: Complexes, rough: bool) -> Complexes:
+        """The array factor of each orientation, at the wave vectors `k`."""
+        if currents.ndim == 2:
+            return self.moments @ (phasors(np.array(k).T @ self.sources, True) * currents).T
+        return sums(k, self.sources, self.moments * currents, rough)
+
+    def columns(self, toward: Directions, ratio: Reals = CENTRE) -> Complexes:
+        """The field of each port alone, at one frequency: shape (3 or 1, K, N)."""
+        k = ratio * np.column_stack(toward)
+        direct = self._port_factors(k, ratio)
+        image = self._port_factors(k * [1, 1, -1], ratio) if self._upright else direct
         upright = Directions(*(part[:, None] for part in toward))
-        field = self.radiator.field(upright, AS_DESIGNED.ratio, *both)
-        return field if self.feed is None else field @ self.feed.T
+        return self.radiator.field(upright, ratio, direct, image)
 
-    def scaled(self, ratio: float, centre: float) -> "Antenna":
-        """As it is at `ratio` times the frequency, with its phases taken about y = `centre`."""
-        about, ground = np.array([[0], [centre], [0]]), self.radiator.ground
-        radiator = replace(self.radiator, ground=ground and ratio * ground)
-        return replace(self, radiator=radiator, sources=about + ratio * (self.sources - about))
+    def _port_factors(self, k: Reals, ratio: Reals) -> Complexes:
+        return (self.moments * self.gains)[:, None] * phasors(k @ self.sources)
 
 
-def ideal(radiator: Radiator, places: Reals, axes: Indices) -> Antenna:
-    """Elements at `places`: y alone, shape (N,), or x and y, shape (N, 2)."""
+def as_designed(places: Reals, axes: Indices) -> tuple[Reals, Indices, Reals, Reals, Complexes]:
+    """An `Antenna`'s parts after its radiator, with no errors."""
     ports = places.T if places.ndim == 2 else np.array([np.zeros(len(places)), places])
-    return Antenna(radiator, ports, np.r_[ports, np.zeros((1, len(axes)))], np.eye(3)[:, axes])
+    sources = np.r_[ports, np.zeros((1, len(axes)))]
+    return ports, axes, sources, np.eye(3)[:, axes], np.ones(len(axes), dtype=complex)
 
 
 def delays(waves: Reals, places: Reals) -> Complexes:

@@ -24,9 +24,9 @@ def phasors(cycles: Reals, rough: bool = False) -> Complexes:
 
 
 def sums(k: Sequence[Reals], sources: Reals, drives: Complexes, rough: bool = False) -> Complexes:
-    """For the three parts of the wave vectors `k`, `sources` (3, M) and `drives` (3, M).
+    """For the three parts of the wave vectors `k`, `sources` (3, M) and `drives` (R, M).
 
-    The result has shape (3, ...). It varies only with the parts of k along which there are sources,
+    The result has shape (R, ...). It varies only with the parts of k along which there are sources,
     so a line's cones cost nothing.
     """
     spread = [axis for axis in range(3) if axis == 1 or sources[axis].any()]
@@ -40,7 +40,7 @@ def sums(k: Sequence[Reals], sources: Reals, drives: Complexes, rough: bool = Fa
         drives @ phasors(sources[spread].T @ flat[:, start : start + size], rough)
         for start in range(0, max(flat.shape[1], 1), size)
     ]
-    return np.concatenate(blocks, axis=1).reshape(3, *parts[0].shape)
+    return np.concatenate(blocks, axis=1).reshape(len(drives), *parts[0].shape)
 
 
 def _on_grid(k: Sequence[Reals], sources: Reals, drives: Complexes) -> Complexes:
@@ -50,11 +50,11 @@ def _on_grid(k: Sequence[Reals], sources: Reals, drives: Complexes) -> Complexes
     """
     x, y, z = sources
     down, across = phasors(k[0] * x, True), phasors(y[:, None] * k[1], True)
-    result = np.zeros((3, len(down), across.shape[1]), dtype=complex)
-    for axis in np.flatnonzero(drives.any(axis=1)):
-        term, power, order = drives[axis], np.ones((1, 1)), 0
+    result = np.zeros((len(drives), len(down), across.shape[1]), dtype=complex)
+    for row in np.flatnonzero(drives.any(axis=1)):
+        term, power, order = drives[row], np.ones((1, 1)), 0
         while abs(term).max() > SERIES * abs(drives).max() or not order:
-            result[axis] += power * ((down * term) @ across)
+            result[row] += power * ((down * term) @ across)
             order += 1
             term, power = term * (-2j * np.pi * z) / order, power * k[2]
     return result

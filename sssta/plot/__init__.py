@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from ..array import Array
-from ..measures.pattern import pattern_of
+from ..scoring import pattern_of
 from ..spec import Spec
 from . import layouts, levels, patterns
 

@@ -7,7 +7,6 @@ import numpy as np
 from ..array import Array, places_of
 from ..physics.model import AXES, LIGHT_SPEED, decibels
 from ..spec import Spec
-from ..target.outline import half_extents
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +70,10 @@ def draw_sites(ax: "Axes", spec: Spec, array: Array, oriented: bool) -> None:
     from matplotlib import collections, colors, patches
 
     (scale, unit), levels = _unit(spec), decibels(array.weights / abs(array.weights).max())
-    places, half = scale * places_of(array), scale * half_extents(spec)
+    places, half = (
+        scale * places_of(array),
+        scale * np.array([spec.max_width, spec.max_aperture]) / 2,
+    )
     outline: dict[str, Any] = {"fill": False, "color": "0.6", "linewidth": 0.8}
     if spec.outline == "ellipse":
         ax.add_patch(patches.Ellipse(tuple(half), *2 * half, **outline))

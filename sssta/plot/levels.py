@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Flags, Reals
+from ..limits.mask_file import MaskFile, limits_at
 from ..measures.lobes import even_angles
 from ..measures.pattern import Pattern
-from ..measures.scorer import held_zone
 from ..physics.directions import Directions, on_cones, over_disc, sind
 from ..physics.model import decibels
-from ..target.coverage import NOMINAL, ON_EDGE, Coverage, State
-from ..target.limits import limits_at
+from ..problem.coverage import NOMINAL, Coverage, State
 
 AIM_SPACING = 2.5  # degrees between the beam positions of a line's worst case
 PIXELS = 181, 1201  # along a map's side, at least and at most
@@ -36,13 +35,14 @@ class Slice:
     @cached_property
     def toward(self) -> Directions:
         if self.across:
-            return self.pattern.target.coverage.turned(self.angles, 0 * self.angles)
+            return self.pattern.problem.coverage.turned(self.angles, 0 * self.angles)
         return self.pattern.toward
 
     @cached_property
     def limits(self) -> tuple[Reals, Reals]:
         """A mask file's least and greatest levels."""
-        return limits_at(self.pattern.target.limits, self.angles)
+        goal = self.pattern.problem.goal
+        return limits_at(goal.bounds if isinstance(goal, MaskFile) else (), self.angles)
 
     @cached_property
     def offset(self) -> float:
@@ -55,12 +55,8 @@ class Slice:
         return decibels(self.pattern.level(self.toward, copolar=copolar)) + self.offset
 
     def masked(self, state: State = NOMINAL) -> Flags:
-        coverage, (u, v, _) = self.pattern.target.coverage, self.toward
-        aim = coverage.aim(state)
-        if coverage.planar:
-            return coverage.in_mask(u, v, aim)
-        nearest, visible = coverage.into_spans(v, coverage.steer(state, aim))
-        return visible & (abs(nearest - v) <= ON_EDGE)
+        problem, (u, v, _) = self.pattern.problem, self.toward
+        return problem.zone.region.holds(u, v, problem.coverage.aim(state))
 
     def worst(self) -> Reals:
         """At each angle, the highest level that the mask covers there; NaN where it covers none.
@@ -68,10 +64,10 @@ class Slice:
         That is over the scan and the band, in the polarisations that `sidelobes` names, and for
         `sphere` round a line's cone or behind a panel.
         """
-        coverage, zone = self.pattern.target.coverage, held_zone(self.pattern.target.spec)
+        coverage, zone = self.pattern.problem.coverage, self.pattern.problem.zone
         u, v, n = (part[None] for part in self.toward)
         toward = Directions(u, v, n)
-        if zone.sphere and coverage.planar:
+        if zone.sphere and zone.region.planar:
             toward = Directions(*np.broadcast_arrays(u, v, np.r_[n, -n]))
         elif zone.sphere:
             toward = on_cones(v, np.arange(-180.0, 180, 10)[:, None])
@@ -83,7 +79,7 @@ class Slice:
 
 
 def states_drawn(coverage: Coverage) -> list[State]:
-    if coverage.planar:
+    if coverage.scan_across:
         return coverage.states(15, 3, 16)
     return coverage.states(AIM_SPACING * (3 if coverage.band else 1), 3)
 

@@ -5,9 +5,9 @@ import math
 from matplotlib.figure import Figure
 
 from ..array import Array
-from ..measures.pattern import pattern_of
-from ..measures.scorer import Score, held_zone
+from ..measures.scorer import Score
 from ..runtime.threads import one_thread
+from ..scoring import pattern_of
 from ..spec import Spec
 from .layouts import draw_sites, draw_taper
 from .levels import Slice
@@ -20,12 +20,12 @@ def sheet(spec: Spec, array: Array, title: str = "") -> Figure:
     """It needs no pyplot and no display: save it with `savefig`. `title` is plain text."""
     with one_thread():
         pattern = pattern_of(spec, array)
-        oriented = len(pattern.target.radiator.element.orientations) > 1
+        oriented = len(pattern.problem.radiator.element.orientations) > 1
         level, word = spec.max_mask_level_db, "required"
         if level is None:
             level, word = Score(pattern).held_db, "reached"
-        bounds = [bound.max_db for bound in pattern.target.limits] or [level]
-        lowest = min([-25, *(db for db in bounds if db is not None and math.isfinite(db))])
+        bounds = [*Slice(pattern).limits[1], *([] if pattern.problem.cut.corners else [level])]
+        lowest = min([-25, *(db for db in bounds if math.isfinite(db))])
         floor = 10 * math.floor((max(lowest, -120) - DEPTH) / 10)
         # Fixed margins, since a layout engine would draw everything twice.
         if spec.planar:
@@ -40,13 +40,13 @@ def sheet(spec: Spec, array: Array, title: str = "") -> Figure:
             draw_taper(sites, spec, array, oriented)
         for across, ax in enumerate(cuts):
             cut = Slice(pattern, bool(across))
-            crossed = pattern.target.radiator.element.polarised and spec.sidelobes != "sphere"
+            crossed = pattern.problem.radiator.polarised and spec.sidelobes != "sphere"
             draw_cut(ax, cut, crossed, floor, linewidth=1.2)
             ax.get_lines()[0].set_label("wanted polarisation" if oriented else "pattern")
             draw_mask(ax, cut, level if math.isfinite(level) else None, f"{level:.1f} dB {word}")
         place = {"loc": "lower left", "bbox_to_anchor": (-0.01, 0.99), "borderaxespad": 0.1}
         cuts[0].legend(ncols=4, frameon=False, fontsize="small", **place)
-        draw_map(whole, pattern, spec.planar and held_zone(spec).copolar, floor)
+        draw_map(whole, pattern, spec.planar and pattern.problem.zone.copolar, floor)
     figure.suptitle(title, parse_math=False)
     return figure
 

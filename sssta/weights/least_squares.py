@@ -6,12 +6,17 @@ together would meet it with huge opposing weights, so |w| is bounded too. A ridg
 bound, and only where it binds: ordinary arrays get the paper's weights exactly.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..errors import NoSolution
-from ..spec import Spec
-from ..target import Target
+from ..measures.scorer import residual_of
+from ..problem import Problem, samples
+from ..problem.coverage import NOMINAL
 
 LEAST_RIDGE = 1e-20  # of the largest squared singular value; settles exactly dependent columns
 INSIDE = 1 - 1e-9  # keeps the weights on the right side of their bound in spite of rounding
@@ -19,11 +24,6 @@ MATCHED_MARGIN = 2  # in power; see `least_squares`
 MOST_ENTRIES = 2**22  # of S at a time, so that memory does not grow as rows times dipoles
 PHASE_ROUNDS = 200
 PHASE_GAIN = 1e-7  # share of the error that a round must take off
-
-
-def weight_bound(spec: Spec) -> float:
-    """The largest |w| that a unit main lobe may take: white-noise gain is 1 / |w|^2."""
-    return float(10 ** (-spec.min_white_noise_gain_db / 20))
 
 
 def least_squares(S: Complexes, p: Complexes, bound: float) -> Complexes:
@@ -55,39 +55,85 @@ def least_squares(S: Complexes, p: Complexes, bound: float) -> Complexes:
     return Vh.conj().T @ weights(high)
 
 
-def _blocks(target: Target, count: int) -> list[slice]:
-    size = max(MOST_ENTRIES // count, 2 * count)
-    return [slice(start, start + size) for start in range(0, len(target.p), size)]
+@dataclass(frozen=True)
+class Fit:
+    """S and p for given elements, on the rows that the methods fit."""
 
+    problem: Problem
+    places: Reals
+    axes: Indices
 
-def fitted(target: Target, places: Reals, axes: Indices, weights: Complexes) -> Complexes:
-    """S w, on the rows that the methods fit."""
-    blocks = _blocks(target, len(axes))
-    return np.concatenate([target.matrix(places, axes, rows) @ weights for rows in blocks])
+    @cached_property
+    def _own(self) -> tuple[Complexes, Complexes]:
+        """S and p from the ports' own fields. Rows that want nothing become a triangular factor."""
+        problem, antenna = self.problem, self.problem.radiator.antenna(self.places, self.axes)
+        parts = [(problem.rows, NOMINAL)] if problem.in_one_cut else problem.fitted_rows
+        first, *held = (samples.of_rows(*part) for part in parts)
+        R = np.empty((0, len(self.axes)), dtype=complex)
+        for each in held:
+            R = np.asarray(np.linalg.qr(np.r_[R, each.steered(problem.feed, antenna)[0]], mode="r"))
+        return np.r_[first.columns(antenna)[0], R], np.r_[parts[0][0].p, np.zeros(len(R))]
 
+    @property
+    def p(self) -> Complexes:
+        return self.problem.p if self.problem.radiator.point_sources else self._own[1]
 
-def rephased(target: Target, response: Complexes) -> Complexes:
-    """p, with the phases of `response` where they are free."""
-    return abs(target.p) * np.exp(1j * np.angle(response)) if target.free_phase else target.p
+    def matrix(self, rows: slice | Indices = slice(None)) -> Complexes:
+        if self.problem.radiator.point_sources:
+            return self.problem.matrix(self.places, self.axes, rows)
+        return self._own[0][rows]
 
+    def _blocks(self) -> Iterator[slice]:
+        size = max(MOST_ENTRIES // len(self.axes), 2 * len(self.axes))
+        return (slice(start, start + size) for start in range(0, len(self.p), size))
 
-def least_error(
-    target: Target, places: Reals, axes: Indices, bound: float, start: Complexes | None = None
-) -> Complexes:
-    """Where the phase is free, it and the weights are fitted by turns, from `start` if given."""
-    blocks = _blocks(target, len(axes))
-    if len(blocks) > 1 and not target.free_phase:
-        # The triangular factor of [S p] has the same errors, and is built a block at a time.
-        R = np.empty((0, len(axes) + 1), dtype=complex)
-        for rows in blocks:
-            stacked: Complexes = np.r_[R, np.c_[target.matrix(places, axes, rows), target.p[rows]]]
+    def response(self, weights: Complexes) -> Complexes:
+        return np.concatenate([self.matrix(rows) @ weights for rows in self._blocks()])
+
+    def rephased(self, response: Complexes) -> Complexes:
+        """p, with the phases of `response` where they are free."""
+        free = self.problem.cut.free_phase
+        return abs(self.p) * np.exp(1j * np.angle(response)) if free else self.p
+
+    def residual(self, weights: Complexes) -> float:
+        response = self.response(weights)
+        return residual_of(self.rephased(response), response)
+
+    def reduced(self) -> tuple[Complexes, Complexes]:
+        """The triangular factor of [S p] has the same errors, and is built a block at a time."""
+        R = np.empty((0, len(self.axes) + 1), dtype=complex)
+        for rows in self._blocks():
+            stacked: Complexes = np.r_[R, np.c_[self.matrix(rows), self.p[rows]]]
             R = np.asarray(np.linalg.qr(stacked, mode="r"))
-        return least_squares(R[:, :-1], R[:, -1], bound)
-    S, error = target.matrix(places, axes), np.inf
-    p = target.p if start is None else rephased(target, S @ start)
-    for _ in range(PHASE_ROUNDS if target.free_phase else 1):
-        weights = least_squares(S, p, bound)
-        p, last = rephased(target, S @ weights), error
-        if (error := float(np.linalg.norm(p - S @ weights))) > (1 - PHASE_GAIN) * last:
-            break
-    return weights / abs(np.vdot(p, S @ weights) / target.energy) if target.free_phase else weights
+        return R[:, :-1], R[:, -1]
+
+    def least_error(self, bound: float, start: Complexes | None = None) -> Complexes:
+        """Where the phase is free, it and the weights are fitted by turns, from any `start`."""
+        if not self.problem.cut.free_phase:
+            many = len(list(self._blocks())) > 1
+            return least_squares(*self.reduced() if many else (self.matrix(), self.p), bound)
+        S, error = self.matrix(), np.inf
+        p = self.p if start is None else self.rephased(S @ start)
+        for _ in range(PHASE_ROUNDS):
+            weights = least_squares(S, p, bound)
+            p, last = self.rephased(S @ weights), error
+            if (error := float(np.linalg.norm(p - S @ weights))) > (1 - PHASE_GAIN) * last:
+                break
+        return weights / abs(np.vdot(p, S @ weights) / self.problem.energy)
+
+    def with_unit_gain(self, weights: Complexes, bound: float) -> Complexes:
+        """Scaled to a unit main lobe, and moved toward the most robust ones until within
+        `bound`.
+        """
+        beams = np.flatnonzero(self.p)
+        S, p = self.matrix(beams), self.p[beams]
+        p = abs(p) * np.exp(1j * np.angle(S @ weights)) if self.problem.cut.free_phase else p
+        gain = p.conj() @ S / self.problem.energy
+        if abs(gain @ weights) <= 1e-14 * np.linalg.norm(weights):
+            raise NoSolution("the chosen dipoles do not receive the main lobe")
+        weights, robust = weights / (gain @ weights), gain.conj() / np.vdot(gain, gain).real
+        least, rest = np.linalg.norm(robust), np.linalg.norm(weights - robust)  # at right angles
+        bound = bound * INSIDE if least < bound * INSIDE else np.sqrt(MATCHED_MARGIN) * least
+        if np.hypot(least, rest) <= bound:
+            return weights
+        return robust + (weights - robust) * np.sqrt(bound**2 - least**2) / rest

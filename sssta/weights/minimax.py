@@ -7,8 +7,9 @@ from .._types import Complexes, Reals
 from ..measures.lobes import fine_angles, held_down
 from ..physics.directions import in_cut, orthogonal, polarisation
 from ..physics.model import Antenna, received
-from ..target import Target
-from ..target.cut import within
+from ..problem import Problem, samples
+from ..problem.coverage import NOMINAL
+from ..problem.cut import within
 
 TOLERANCE = 1e-9
 SETTLED = 1e-3  # a peak may stand this share (0.01 dB) above the level that was solved for
@@ -18,7 +19,7 @@ FAILED = "the minimax solve failed, so these weights may not give the lowest mas
 
 
 def minimax(
-    target: Target, antenna: Antenna, p: Complexes, start: Complexes, bound: float
+    problem: Problem, antenna: Antenna, p: Complexes, start: Complexes, bound: float
 ) -> tuple[Complexes, bool]:
     """min over w of the highest weighted error from `p`, with a unit main lobe and |w| <= bound.
 
@@ -27,10 +28,10 @@ def minimax(
     For all polarisations, the error at an angle is the norm over two orthogonal ones.
     `start` gives a unit main lobe and is kept unless it is beaten. Also returns whether it settled.
     """
-    S = rows_of(target, antenna)
-    A, wanted = _rows(target, antenna, S, p)
+    S = samples.of_rows(problem.rows, NOMINAL).columns(antenna)[0]
+    A, wanted = _rows(problem, antenna, S, p)
     bound = max(bound, float(np.linalg.norm(start)))
-    gain = p.conj() @ S / target.energy
+    gain = p.conj() @ S / problem.energy
 
     def errors(weights: Complexes) -> Reals:
         return np.linalg.norm(wanted - A @ weights, axis=0)
@@ -53,18 +54,11 @@ def minimax(
     return best, False
 
 
-def rows_of(target: Target, antenna: Antenna) -> Complexes:
-    """S for any antenna, ideal or not, on the target's own rows."""
-    rows = target.rows
-    columns = received(antenna.columns(rows.toward), rows.polarisations[:, :, None])
-    return rows.weights[:, None] * columns
-
-
 def _rows(
-    target: Target, antenna: Antenna, S: Complexes, p: Complexes
+    problem: Problem, antenna: Antenna, S: Complexes, p: Complexes
 ) -> tuple[Complexes, Complexes]:
     """Rows of shape (polarisations, K, N), and the response wanted of each."""
-    cut, fine = target.cut, fine_angles(target, float(np.ptp(antenna.ports[1])))
+    cut, fine = problem.cut, fine_angles(problem.cut, float(np.ptp(antenna.ports[1])))
     beams = np.flatnonzero(p)
     if len(beams) == 1 and cut.stops:  # the unit main lobe meets a lone beam row exactly
         beams = beams[:0]
@@ -82,8 +76,8 @@ def _rows(
     toward = in_cut(angles)
     columns = antenna.columns(toward) * weight[:, None]
     A = [np.r_[S[beams], received(columns, polarisation(toward, gammas, etas)[:, :, None])]]
-    if target.spec.sidelobes == "all_polarisations" and target.radiator.element.polarised:
-        cross = polarisation(toward, *orthogonal(gammas, etas)) * held_down(angles, target)
+    if not problem.zone.copolar and problem.radiator.polarised:
+        cross = polarisation(toward, *orthogonal(gammas, etas)) * held_down(angles, cut)
         A.append(np.r_[0 * S[beams], received(columns, cross[:, :, None])])
     wanted = np.zeros((len(A), len(A[0])), dtype=complex)
     wanted[0, : len(beams)] = p[beams]

@@ -1,16 +1,34 @@
 """Pack sampled powers into the fewest waves and rows that the compiled kernel needs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._types import Complexes, Indices, Reals
-from ..solvers.softmax import Problem
-from .samples import Powers, Ratio
+from ..solvers.softmax import Sampling
 
 ON_GRID = 1e-7  # of a step
 DEAF = 1e-24  # a beam's power that stands for none
 
 
-def own_rows(ratios: list[Ratio], axes: Indices, *, merge: bool) -> list[Ratio]:
+class Powers(NamedTuple):
+    """K powers J^H Q J, of the three orientations' array factors J."""
+
+    waves: Reals  # (K, 2)
+    forms: Complexes  # (K, 3, 3): Q
+
+    def take(self, chosen: np.ndarray) -> "Powers":
+        return Powers(self.waves[chosen], self.forms[chosen])
+
+
+class Pair(NamedTuple):
+    """A `Ratio` of one state, as powers."""
+
+    upper: Powers
+    lower: Powers
+
+
+def own_rows(ratios: list[Pair], axes: Indices, *, merge: bool) -> list[Pair]:
     """For arrays of these orientations alone.
 
     With one, the states whose beams have one wave differ by known factors, and can `merge`.
@@ -19,7 +37,7 @@ def own_rows(ratios: list[Ratio], axes: Indices, *, merge: bool) -> list[Ratio]:
     def cut(each: Powers) -> Powers:
         return Powers(each.waves, each.forms[:, axes][:, :, axes])
 
-    ratios = [Ratio(cut(upper), cut(lower)) for upper, lower in ratios]
+    ratios = [Pair(cut(upper), cut(lower)) for upper, lower in ratios]
     if len(axes) > 1 or not merge:
         return ratios
     uppers: dict[bytes, list[Powers]] = {}
@@ -28,12 +46,12 @@ def own_rows(ratios: list[Ratio], axes: Indices, *, merge: bool) -> list[Ratio]:
         uppers.setdefault((wave.round(10) + 0.0).tobytes(), []).append(scaled)
     one = np.ones((1, 1, 1), dtype=complex)
     return [
-        Ratio(_highest(_joined(parts)), Powers(np.frombuffer(wave)[None], one))
+        Pair(_highest(_joined(parts)), Powers(np.frombuffer(wave)[None], one))
         for wave, parts in uppers.items()
     ]
 
 
-def symmetric(ratios: list[Ratio]) -> bool:
+def symmetric(ratios: list[Pair]) -> bool:
     """Whether the mask is the same on both sides of the beam. Real weights are then the best."""
     (upper, lower), *others = ratios
     if others or upper.forms.shape[1] > 1 or len(lower.waves) != 1 or lower.waves.any():
@@ -69,8 +87,8 @@ def _highest(each: Powers) -> Powers:
     return Powers(each.waves[first], highest[:, None, None] + 0j)
 
 
-def packed(ratios: list[Ratio], gain: Powers, steps: Reals, bound: float) -> Problem:
-    parts = [*(part for ratio in ratios for part in ratio), gain]
+def packed(parts: list[Powers], steps: Reals) -> Sampling:
+    """Their rows, in order."""
     waves, forms = _joined(parts)
     index = np.rint(waves / steps)
     on_grid = (abs(waves / steps - index) < ON_GRID).all(axis=1)
@@ -86,14 +104,12 @@ def packed(ratios: list[Ratio], gain: Powers, steps: Reals, bound: float) -> Pro
     wave = 2 * half * row + np.where(place < half, 2 * half - 1 - place, place - half)
     first, which = _distinct(waves[~on_grid])
     wave[~on_grid] = 2 * half * down.shape[1] + which
-    return Problem(
+    return Sampling(
         down=down * steps[:, None],
         across=across * steps[:, None],
         others=np.ascontiguousarray(np.r_[waves[~on_grid][first], [[0, 0]]].T),
         wave=wave.astype(np.uint32),
         form=_real(forms),
-        edges=np.cumsum([0, *(len(part.waves) for part in parts)]),
-        bound=bound,
     )
 
 

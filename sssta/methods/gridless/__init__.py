@@ -11,163 +11,163 @@ import numpy as np
 
 from ...array import SPACING_TOLERANCE, Array, nearest_gaps, places_of
 from ...errors import InputError, NoSolution
-from ...measures.pattern import Pattern, antenna_of
 from ...measures.scorer import Score
 from ...physics.model import decibels
+from ...posing import problem_of
+from ...problem import Problem
+from ...problem.geometry import MOST
 from ...runtime.threads import one_thread
+from ...scoring import pattern_in
 from ...spec import Spec
-from ...target import Target, target_of
-from ...target.outline import half_extents, inside
-from ...weights.soft import Draft
+from ...weights.candidate import Candidate
 from ..layout import Layout, finish, layout_of
 from . import counts
-from .room import MOST, capacity
-from .search import Found, Search
+from .search import Result, Search
 
 FOR_ALPHA_DB = -20.0  # about the mask level of an array that is just within the usual alpha
 
 
-def gridless(spec: Spec, target: Target) -> Layout:
-    _check_room(spec)
-    tied = spec.reference is not None and not target.free_phase
-    by_tables = not (spec.planar or target.free_phase)
-    if by_tables and (tied or spec.redesign == "least_squares"):
+def gridless(spec: Spec, problem: Problem) -> Layout:
+    _check_capacity(spec, problem)
+    if _by_tables(problem) and (problem.cut.shaped or problem.least_error):
         from .least_error import least_error  # loads Numba
 
-        return least_error(spec, target)
+        return least_error(spec, problem)
     # The least error's array is a good start, and one to do no worse than, where it is quick.
-    papers = target.in_one_cut and spec.element == "dipole" and spec.redesign == "minimax"
-    if by_tables and papers and spec.max_mask_level_db is None:
-        return _from_least_error(spec, target)
-    return _searched(spec, target, moving=True)
+    papers = problem.in_one_cut and spec.element == "dipole" and not problem.feed.equal
+    if _by_tables(problem) and papers and not problem.limits:
+        return _from_least_error(spec, problem)
+    return _searched(spec, problem, moving=True)
 
 
-def lattice(spec: Spec, target: Target) -> Layout:
+def lattice(spec: Spec, problem: Problem) -> Layout:
     """The best equal spacing that keeps `min_spacing`, by the same rules for the count."""
-    _check_room(spec)
-    return _searched(spec, target, moving=False)
+    _check_capacity(spec, problem)
+    return _searched(spec, problem, moving=False)
 
 
-def _check_room(spec: Spec) -> None:
-    # No packing of discs is denser than the hexagonal one.
-    sides = 2 * half_extents(spec) / spec.min_spacing + 1
-    if spec.min_dipoles > (sides.prod() / 0.75**0.5 if spec.planar else capacity(spec)):
-        raise _crowded(spec)
+def _by_tables(problem: Problem) -> bool:
+    return not (problem.geometry.planar or problem.cut.free_phase)
 
 
-def _crowded(spec: Spec) -> NoSolution:
+def _check_capacity(spec: Spec, problem: Problem) -> None:
+    if spec.min_dipoles > problem.geometry.ceiling:
+        raise _crowded(spec, problem)
+
+
+def _crowded(spec: Spec, problem: Problem) -> NoSolution:
     return NoSolution(
         f"min_dipoles={spec.min_dipoles} do not fit with min_spacing={spec.min_spacing:g}: "
-        f"{capacity(spec)} can"
+        f"{problem.geometry.capacity} can"
     )
 
 
-def _searched(spec: Spec, target: Target, *, moving: bool) -> Layout:
-    masked = bool(target.limits) or (spec.redesign != "least_squares" and not spec.reference)
-    search = Search(target, squares=not masked, moving=moving)
-    room = max(capacity(spec), spec.min_dipoles)
-    least, most = spec.min_dipoles, min(spec.max_dipoles or MOST, room)
-    if spec.max_mask_level_db is not None:
-        goal = spec.max_mask_level_db
-        found = counts.fewest(search, least, most, counts.first_guess(target, goal), goal)
-        missed = f"no count reaches max_mask_level_db={goal:g}: this is the lowest mask level found"
-        return _layout(search, found, missed * (found.figure > goal))
-    if spec.max_dipoles:
-        found = counts.lowest(search, least, most, room)
-        count = len(found.layout.axes) if found.layout else 0
-        reason = "fit" if count == room else "do better"
-        return _layout(
-            search, found, f"more than {count} dipoles do not {reason}" * (count < spec.max_dipoles)
+def _searched(spec: Spec, problem: Problem, *, moving: bool) -> Layout:
+    masked = bool(problem.cut.corners) or not (problem.least_error or problem.cut.shaped)
+    search = Search(problem, spec.seed, spec.effort, squares=not masked, moving=moving)
+    capacity = max(problem.geometry.capacity, spec.min_dipoles)
+    least, most = spec.min_dipoles, min(spec.max_dipoles or MOST, capacity)
+
+    def fewest(search: Search, guess_db: float, goal: float, missed: str) -> Layout:
+        found = counts.fewest(search, least, most, counts.first_guess(problem, guess_db), goal)
+        return _layout(spec, search, found, missed if found.figure > goal else "")
+
+    if (level := spec.max_mask_level_db) is not None:
+        missed = (
+            f"no count reaches max_mask_level_db={level:g}: this is the lowest mask level found"
         )
-    guess = counts.first_guess(target, FOR_ALPHA_DB)
-    if target.limits:
-        found = counts.fewest(search, least, most, guess, 0)
+        return fewest(search, level, level, missed)
+    if spec.max_dipoles:
+        layout = _layout(spec, search, counts.lowest(search, least, most, capacity))
+        if (count := len(layout.axes)) == spec.max_dipoles:
+            return layout
+        reason = "fit" if count == capacity else "do better"
+        return replace(layout, message=f"more than {count} dipoles do not {reason}")
+    if problem.cut.corners:
         missed = "no count keeps within the mask: this is the widest margin found"
-        return _layout(search, found, missed * (found.figure > 0))
-    by_error, goal = Search(target, squares=True, moving=moving), float(decibels(spec.alpha))
-    found = counts.fewest(by_error, least, most, guess, goal)
+        return fewest(search, FOR_ALPHA_DB, 0, missed)
+    by_error = Search(problem, spec.seed, spec.effort, squares=True, moving=moving)
     missed = f"no count reaches alpha={spec.alpha:g}: this is the count of least error"
-    layout = _layout(by_error, found, missed * (found.figure > goal))
-    if masked:
-        count = len(layout.axes)
-        lowest = search.run(count, start=by_error.pools[count][0])
-        return replace(_layout(search, lowest, layout.message), alpha=spec.alpha)
-    return layout
+    layout = fewest(by_error, FOR_ALPHA_DB, float(decibels(spec.alpha)), missed)
+    if not masked:
+        return layout
+    lowest = search.run(count := len(layout.axes), start=by_error.pools[count][0])
+    return replace(_layout(spec, search, lowest, layout.message), alpha=spec.alpha)
 
 
-def _layout(search: Search, found: Found, message: str) -> Layout:
+def _layout(spec: Spec, search: Search, found: Result, message: str = "") -> Layout:
     if found.layout is None:
-        raise _crowded(search.spec)
+        raise _crowded(spec, search.problem)
     return replace(found.layout, iterations=search.descents, message=message)
 
 
-def _from_least_error(spec: Spec, target: Target) -> Layout:
+def _from_least_error(spec: Spec, problem: Problem) -> Layout:
     from .least_error import least_error, within
 
-    first, search = least_error(spec, target), Search(target, squares=False, moving=True)
-    count, room = len(first.axes), capacity(spec)
-    moved = search.run(count, start=_draft(spec, first))
-    if spec.max_dipoles and (most := min(spec.max_dipoles, room)) > count:
-        moved = counts.lowest(search, spec.min_dipoles, most, room)
-    layout = _layout(
-        search, moved, first.message * (len(moved.layout.axes) == count if moved.layout else 0)
-    )
-    if not spec.max_dipoles and within(target, first) and not within(target, layout):
+    first, capacity = least_error(spec, problem), problem.geometry.capacity
+    search = Search(problem, spec.seed, spec.effort, squares=False, moving=True)
+    moved = search.run(count := len(first.axes), start=_candidate(problem, first))
+    if spec.max_dipoles and (most := min(spec.max_dipoles, capacity)) > count:
+        moved = counts.lowest(search, spec.min_dipoles, most, capacity)
+    layout = _layout(spec, search, moved)
+    if len(layout.axes) == count:
+        layout = replace(layout, message=first.message)
+    if not spec.max_dipoles and within(spec, problem, first) and not within(spec, problem, layout):
         return first
 
-    def standing(each: Layout) -> tuple[bool, float]:
-        score = _score(target, finish(spec, target, each))
+    def rank(each: Layout) -> tuple[bool, float]:
+        score = Score(pattern_in(problem, finish(problem, each)))
         return score.white_noise_gain_db < spec.min_white_noise_gain_db, score.held_db
 
-    return replace(min(first, layout, key=standing), iterations=first.iterations + search.descents)
+    return replace(min(first, layout, key=rank), iterations=first.iterations + search.descents)
 
 
-def _draft(spec: Spec, layout: Layout) -> Draft:
-    middle = half_extents(spec) if spec.planar else layout.positions[[0, -1]].mean()
-    return Draft.of(layout.positions - middle, layout.axes)
-
-
-def _score(target: Target, array: Array) -> Score:
-    return Score(Pattern(target, antenna_of(target, array), array.weights))
+def _candidate(problem: Problem, layout: Layout) -> Candidate:
+    return Candidate.of(problem.geometry.centred(layout.positions).T, layout.axes)
 
 
 def refine(spec: Spec, array: Array) -> Array:
     """An array of as many dipoles with a lower error, or `array` itself if none is found.
 
-    `array` must keep `spec.min_spacing`, and fit `spec.max_aperture` or the panel's outline.
+    `array` must keep `spec.min_spacing`, and fit `geometry.length` or the panel's outline.
     """
-    _check_fit(spec, array)
     with one_thread():
-        target = target_of(spec)
-        before, start = _score(target, array), layout_of(spec, array)
-        if spec.planar or target.free_phase:
-            plain = target_of(replace(spec, redesign="least_squares"))
-            search = Search(plain, squares=True, moving=True)
-            found = _layout(search, search.run(len(array), start=_draft(spec, start)), "")
-            layout = found if spec.redesign == "least_squares" else replace(found, weights=None)
+        _check_fit(problem := problem_of(spec), array)
+        before, start = Score(pattern_in(problem, array)), layout_of(problem, array)
+        if not _by_tables(problem):
+            plain = problem_of(replace(spec, redesign="least_squares"))
+            search = Search(plain, spec.seed, spec.effort, squares=True, moving=True)
+            found = _layout(spec, search, search.run(len(array), start=_candidate(plain, start)))
+            layout = found if problem.least_error else replace(found, weights=None)
         else:
             from .least_error import refined
 
-            layout = refined(spec, target, start)
-        new = finish(spec, target, layout)
+            layout = refined(spec, problem, start)
+        new = finish(problem, layout)
         # Weights that are scaled down can have a lower error than any with a unit main lobe.
         alike = replace(new, weights=new.weights * before.pattern.gain)
         return next(
-            (each for each in (new, alike) if _score(target, each).error < before.error), array
+            (
+                each
+                for each in (new, alike)
+                if Score(pattern_in(problem, each)).error < before.error
+            ),
+            array,
         )
 
 
-def _check_fit(spec: Spec, array: Array) -> None:
-    if (gap := nearest_gaps(places_of(array)).min()) < spec.min_spacing - SPACING_TOLERANCE:
+def _check_fit(problem: Problem, array: Array) -> None:
+    geometry = problem.geometry
+    if (gap := nearest_gaps(places_of(array)).min()) < geometry.spacing - SPACING_TOLERANCE:
         raise InputError(
-            f"The array has a gap of {gap:.6g} wavelengths, under min_spacing={spec.min_spacing:g}."
+            f"The array has a gap of {gap:.6g} wavelengths, under min_spacing={geometry.spacing:g}."
         )
-    if spec.planar and not inside(spec, places_of(array)).all():
+    if geometry.planar and not geometry.fits(places_of(array)):
         raise InputError("The array does not keep the panel's outline, which starts at x = y = 0.")
-    if np.ptp(array.positions) > spec.max_aperture + SPACING_TOLERANCE:
+    if np.ptp(array.positions) > geometry.length + SPACING_TOLERANCE:
         raise InputError(
             f"The array is {np.ptp(array.positions):.6g} wavelengths long, "
-            f"over max_aperture={spec.max_aperture:g}."
+            f"over max_aperture={geometry.length:g}."
         )
 
 
@@ -175,4 +175,4 @@ def _check_fit(spec: Spec, array: Array) -> None:
 def load_kernel(redesign: str = "least_squares") -> None:
     """Compile the kernels, or load them from Numba's cache, outside any design's time."""
     spec = Spec(max_aperture=1, step=30, max_dipoles=1, effort=1, redesign=redesign)
-    gridless(spec, target_of(spec))
+    gridless(spec, problem_of(spec))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...target import Target
-from .search import Found, Search
+from ...problem import Problem
+from .search import Result, Search
 
 QUICK = 0.2  # share of a count's work for a look at it
 WORTH_A_DIPOLE = 0.01  # dB
@@ -14,63 +14,58 @@ MATCHED_DB = -60.0  # of the wanted pattern: another count could only fit the ro
 CROWDED = 0.7  # of the count that fits: beyond it, fewer dipoles may do better
 
 
-def first_guess(target: Target, level_db: float) -> int:
+def first_guess(problem: Problem, level_db: float) -> int:
     """The length that Dolph's taper needs for the guard, over the gap that the scan allows."""
-    spec, coverage = target.spec, target.coverage
-    if spec.reference:
+    geometry, coverage = problem.geometry, problem.coverage
+    if problem.cut.shaped:
         return 8
-    farthest = math.sin(math.radians(min(abs(spec.theta_ml) + spec.scan, 90)))
-    edges = np.array([edge for span in coverage.spans for edge in span])
-    count = 0.7 if spec.planar else 1.0
-    for width, extent in zip(
-        (coverage.ellipse or [abs(edges - coverage.beam.v).min()])[::-1],
-        (spec.max_aperture, spec.max_width),
-        strict=False,
-    ):
+    farthest = math.sin(math.radians(min(abs(coverage.theta) + coverage.reach, 90)))
+    count = 0.7 if geometry.planar else 1.0
+    for width, extent in zip(problem.guards, 2 * geometry.half, strict=True):
         length = math.acosh(10 ** (-level_db / 20)) / (np.pi * max(width, 1e-6))
-        gap = max(spec.min_spacing, 1 / (1 + farthest + width) / (1 + coverage.band))
+        gap = max(geometry.spacing, 1 / (1 + farthest + width) / (1 + coverage.band))
         count *= min(length, extent) / gap + 1
     return round(count)
 
 
 def _best(search: Search) -> int:
     """The count of the best array so far. A larger one must be worth its dipoles."""
-    lowest = min(found[:2] for found in search.found.values())
+    lowest = min(found[:2] for found in search.results.values())
     enough = lowest[0], lowest[1] + WORTH_A_DIPOLE
-    return min(count for count, found in search.found.items() if found[:2] <= enough)
+    return min(count for count, found in search.results.items() if found[:2] <= enough)
 
 
-def lowest(search: Search, least: int, most: int, room: int) -> Found:
-    """The best array of `least` to `most` dipoles, of which `room` fit."""
+def lowest(search: Search, least: int, most: int, capacity: int) -> Result:
+    """The best array of `least` to `most` dipoles, of which `capacity` fit."""
     found = search.run(most)
-    if search.squares and found[:2] < (False, MATCHED_DB + 10 * math.log10(search.target.energy)):
+    if search.squares and found[:2] < (False, MATCHED_DB + 10 * math.log10(search.problem.energy)):
         return found
     # Unless amplitudes are equal or positions tied, a spare dipole can always stand idle.
-    if most > CROWDED * room or search.spec.redesign == "uniform" or not search.moving:
+    if most > CROWDED * capacity or search.problem.feed.equal or not search.moving:
         step, best = max(1, most // 8), most
         while step and best > least:
-            if (count := max(best - step, least)) not in search.found:
+            if (count := max(best - step, least)) not in search.results:
                 search.run(count, QUICK)
             step, best = (step, count) if _best(search) == count else (step // 2, best)
         if best < most:
             search.run(best)
-    return search.found[_best(search)]
+    return search.results[_best(search)]
 
 
-def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Found:
+def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Result:
     """The array of fewest dipoles whose figure is at most `goal`; failing that, the best."""
 
     def meeting() -> list[int]:
-        return sorted(n for n, found in search.found.items() if found[:2] <= (False, goal))
+        return sorted(n for n, found in search.results.items() if found[:2] <= (False, goal))
 
     count = min(max(guess, least), most)
     search.run(count, QUICK, goal)
     step, stalls = max(1, count // 8), 0
     while not meeting() and count < most and stalls < 2:
-        before = search.found[_best(search)]
+        before = search.results[_best(search)]
         found = search.run(count := min(count + step, most), QUICK, goal)
         stalled = not before.misses_floor and found.figure > before.figure - STALLED
-        step, stalls = 2 * step, (stalls + 1) * stalled
+        step, stalls = 2 * step, stalls + 1 if stalled else 0
     # A crowded aperture does worse again, so the steps may have passed over the counts that serve.
     while not meeting() and (between := _beside_best(search, least)):
         search.run(between, QUICK, goal)
@@ -79,7 +74,7 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Fo
     step = max(1, count // 8)
     searched: set[int] = set()
     while met := meeting():
-        failed = max((n for n in search.found if n < met[0]), default=0)
+        failed = max((n for n in search.results if n < met[0]), default=0)
         if met[0] > max(failed + 1, least):
             search.run((met[0] + failed) // 2 if failed else max(met[0] - step, least), QUICK, goal)
             step *= 2
@@ -87,14 +82,14 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Fo
             searched.add(count := min(unsearched))
             search.run(count)
         else:
-            return search.found[met[0]]
-    return search.found[_best(search)]
+            return search.results[met[0]]
+    return search.results[_best(search)]
 
 
 def _beside_best(search: Search, least: int) -> int:
     """An untried count halfway from the best to a tried neighbour, or 0 once they are close."""
     best = _best(search)
-    below = max((n for n in search.found if n < best), default=max(least - 1, best * 3 // 4 - 1))
-    above = min((n for n in search.found if n > best), default=best)
+    below = max((n for n in search.results if n < best), default=max(least - 1, best * 3 // 4 - 1))
+    above = min((n for n in search.results if n > best), default=best)
     far = max(below, above, key=lambda count: abs(count - best))
     return (best + far) // 2 if abs(far - best) > max(1, best // 16) else 0

@@ -11,17 +11,14 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._types import Reals
+from ...problem import Problem
 from ...spec import Spec
-from ...target import Target
-from ...target.outline import half_wave_count
 from ...weights import final_weights
-from ...weights.least_squares import weight_bound
-from ..layout import Layout, receiving, standing
+from ..layout import Layout, rank, receiving
 from . import moves
 from .kernel import descend
 from .landscape import landscape
-from .moves import Batch, Room
-from .room import capacity
+from .moves import Aperture, Batch
 
 POOL = 48  # arrays kept from round to round
 PROPOSALS = 160  # in a round, for up to SMALL dipoles
@@ -47,10 +44,11 @@ class Pool:
 
 
 class Search:
-    def __init__(self, spec: Spec, target: Target) -> None:
-        self.spec, self.land = spec, landscape(spec, target)
-        useful = np.flatnonzero(abs(target.fields).max(axis=0) > 0)
-        self.room = Room(spec.min_spacing, spec.max_aperture, useful)
+    def __init__(self, spec: Spec, problem: Problem) -> None:
+        self.spec, self.land = spec, landscape(problem)
+        useful = np.flatnonzero(abs(problem.fields).max(axis=0) > 0)
+        self.aperture = Aperture(problem.geometry.spacing, problem.geometry.length, useful)
+        self.filled = len(problem.geometry.filled())
         self.descents = 0
 
     def best(self, count: int, *, smaller: Pool | None = None, start: Batch | None = None) -> Pool:
@@ -58,23 +56,23 @@ class Search:
         rng = np.random.default_rng([self.spec.seed, count])
         size = max(FEWEST_PROPOSALS, int(PROPOSALS * min(1, count / 6, SMALL / count) ** 2))
         # Denser than a half-wave array, descents are dear and gain only superdirectivity.
-        dense = count > max(SMALL, half_wave_count(self.spec.max_aperture))
+        dense = count > max(SMALL, self.filled)
         size = DENSE_PROPOSALS if dense else size
-        starts = [] if dense else [moves.equally_spaced(count, self.room)]
-        starts.append(moves.scattered(size, count, self.room, rng))
+        starts = [] if dense else [moves.equally_spaced(count, self.aperture)]
+        starts.append(moves.scattered(size, count, self.aperture, rng))
         if smaller:
-            starts.append(moves.grown(_parents(smaller, 2 * size, rng), self.room, rng))
+            starts.append(moves.grown(_parents(smaller, 2 * size, rng), self.aperture, rng))
         if start:
             starts.append(start)
         pool = self._merged(None, moves.joined(*starts), ROUGH)
         for _ in range(self.spec.effort if count > 1 else 0):
             pool = self._merged(
-                pool, moves.jumped(_parents(pool, size, rng), self.room, rng), ROUGH
+                pool, moves.jumped(_parents(pool, size, rng), self.aperture, rng), ROUGH
             )
         return self._merged(pool, pool.arrays.take(slice(FINALISTS)), ROUGH if dense else FINE)
 
     def _merged(self, pool: Pool | None, proposals: Batch, effort: tuple[int, float]) -> Pool:
-        arrays = moves.settled(proposals, self.room)
+        arrays = moves.settled(proposals, self.aperture)
         useful = float(pool.errors[-1]) if pool and len(pool.errors) == POOL else np.inf
         errors, _ = descend(self.land, *arrays, *effort, useful)
         self.descents += len(errors)
@@ -94,11 +92,11 @@ def _parents(pool: Pool, size: int, rng: Generator) -> Batch:
     return pool.arrays.take((len(pool.errors) * rng.random(size) ** 2).astype(int))
 
 
-def least_error(spec: Spec, target: Target) -> Layout:
-    search, room = Search(spec, target), capacity(spec)
+def least_error(spec: Spec, problem: Problem) -> Layout:
+    search, capacity = Search(spec, problem), problem.geometry.capacity
     pool, best, best_count, found = None, None, 0, []
-    unasked = max(UNASKED, 2 * half_wave_count(spec.max_aperture), spec.min_dipoles)
-    most = min(room, spec.max_dipoles or unasked)
+    unasked = max(UNASKED, 2 * search.filled, spec.min_dipoles)
+    most = min(capacity, spec.max_dipoles or unasked)
     for count in range(spec.min_dipoles if spec.min_dipoles > SMALL else 1, most + 1):
         pool = search.best(count, smaller=pool)
         if count < spec.min_dipoles:
@@ -106,39 +104,45 @@ def least_error(spec: Spec, target: Target) -> Layout:
         if best is None or pool.errors[0] < (1 - WORTH_A_DIPOLE) * best.errors[0]:
             best, best_count = pool, count
             layout = Layout(pool.arrays.positions[0], pool.arrays.axes[0], search.descents)
-            found.append((stands := standing(spec, target, layout), count, layout))
-            if spec.max_dipoles is None and not stands.misses_floor and within(target, layout):
-                return placed(spec, layout, search.descents)
-        if count - best_count >= PATIENCE or best.errors[0] < NEGLIGIBLE * target.energy:
+            found.append((ranked := rank(problem, layout), count, layout))
+            if (
+                spec.max_dipoles is None
+                and not ranked.misses_floor
+                and within(spec, problem, layout)
+            ):
+                return placed(problem, layout, search.descents)
+        if count - best_count >= PATIENCE or best.errors[0] < NEGLIGIBLE * problem.energy:
             break
     # Below the floor, the search's error is mostly its penalty, and says little of the final one.
     _, best_count, layout = min(found)
     message = ""
-    if spec.max_dipoles is None and not within(target, layout):
+    if spec.max_dipoles is None and not within(spec, problem, layout):
         message = f"no count reaches alpha={spec.alpha:g}: this is the array of least error"
-        if count == most < room:
+        if count == most < capacity:
             message += f" with up to {most} dipoles; set max_dipoles to try more"
     elif best_count < (spec.max_dipoles or 0):
-        reason = "fit" if best_count == room else "lower the error"
+        reason = "fit" if best_count == capacity else "lower the error"
         message = f"more than {best_count} dipoles do not {reason}"
-    return placed(spec, layout, search.descents, message)
+    return placed(problem, layout, search.descents, message)
 
 
-def within(target: Target, layout: Layout) -> bool:
+def within(spec: Spec, problem: Problem, layout: Layout) -> bool:
     """Whether the residual with the final weights is within alpha."""
-    axes, bound = receiving(target, layout.axes), weight_bound(target.spec)
-    weights = final_weights(target, layout.positions, axes, bound, layout.weights)
-    return weights.residual <= target.spec.alpha
+    axes, bound = receiving(problem, layout.axes), problem.feed.bound
+    weights = final_weights(
+        problem, layout.positions, axes, bound, layout.weights, searched=layout.weights is not None
+    )
+    return weights.residual <= spec.alpha
 
 
-def placed(spec: Spec, layout: Layout, descents: int, message: str = "") -> Layout:
+def placed(problem: Problem, layout: Layout, descents: int, message: str = "") -> Layout:
     """Starting at zero, unless a pattern file's phase ties the array to the aperture's centre."""
-    first = layout.positions[0] if spec.reference is None else 0
+    first = 0 if problem.cut.shaped else layout.positions[0]
     return Layout(layout.positions - first, layout.axes, descents, message)
 
 
-def refined(spec: Spec, target: Target, layout: Layout) -> Layout:
-    search = Search(spec, target)
+def refined(spec: Spec, problem: Problem, layout: Layout) -> Layout:
+    search = Search(spec, problem)
     start = Batch(layout.positions[None], layout.axes[None])
     positions, axes = search.best(len(layout.axes), start=start).arrays
-    return placed(spec, Layout(positions[0], axes[0], 0), search.descents)
+    return placed(problem, Layout(positions[0], axes[0], 0), search.descents)

@@ -13,7 +13,8 @@ which tends to the log of the worst ratio. With p = 0 it is log(sum of upper P /
 squared error. The gain is the sum of sqrt(P) over the last rows. Penalties that stiffen with p keep
 the nodes apart and within an outline, and |w| / gain within a bound.
 
-`kernel` and `descent` load Numba, so they are imported on first use.
+`kernel` gives the powers, `merit` the objective, and `descent` lowers it. They load Numba, so
+they are imported on first use.
 """
 
 from typing import NamedTuple
@@ -22,9 +23,10 @@ from ..._types import Indices, Reals
 
 X, Y, REAL, IMAGINARY = range(4)  # the rows of a point, which has a column for each node
 SQUARES = 0  # the sharpness that stands for the squared error
+TINY = 1e-30  # keeps an exact null finite
 
 
-class Problem(NamedTuple):
+class Sampling(NamedTuple):
     """The waves are each of `down` plus all of `across`, and minus them; and then `others`."""
 
     down: Reals  # (2, I)
@@ -32,11 +34,16 @@ class Problem(NamedTuple):
     others: Reals  # (2, at least 1)
     wave: Indices  # (R,): of each row
     form: Reals  # (R, A * A): Re Q - Im Q, for P = J^H Q J
+
+
+class Terms(NamedTuple):
+    """What the rows' powers mean to the objective, however they were found."""
+
     edges: Indices  # (2 S + 2,): where upper and lower rows begin by turns, then the gain's, and R
     bound: float  # on |w|^2 / gain^2
 
 
-class Room(NamedTuple):
+class Enclosure(NamedTuple):
     """Centred on zero. With no width, the nodes lie along y, and keep their order."""
 
     spacing: float

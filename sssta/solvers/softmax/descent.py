@@ -1,17 +1,43 @@
-"""Limited-memory BFGS on the kernel's objective, compiled with it."""
+"""Limited-memory BFGS, compiled: with the kernel, or a step at a time for any other powers."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._types import Indices, Reals
 from ...runtime.compiled import compiled
-from . import Problem, Room, X, Y
-from .kernel import STIFFNESS, crowding, objective
+from . import IMAGINARY, REAL, TINY, Enclosure, Sampling, Terms, X, Y
+from .kernel import pull_back, radiate
+from .merit import STIFFNESS, crowding, merit
 
-MEMORY = 24  # pairs of steps; a sharp maximum needs more than is usual
 PER_WAVELENGTH = 4.0  # a weight moves this far for as much effect as a node one wavelength
 FIRST_STEP, LONGEST_STEP = 0.1, 1.0  # of any one variable
 TRIALS = 25  # in one line search
 WINDOW = 10  # iterations over which progress is judged
+_VALUE, _CHECKED, _LENGTH, _FALL = range(4)  # a walk's numbers
+_KEPT, _ITERATION, _ATTEMPT, _SPENT = range(4)  # and its counts
+
+
+class Course(NamedTuple):
+    """It ends early once `WINDOW` iterations gain less than `tolerance`."""
+
+    free: Indices  # the rows of the point that may change
+    iterations: int
+    tolerance: float
+    memory: int  # pairs of steps
+
+
+class Walk(NamedTuple):
+    point: Reals  # the best so far
+    trial: Reals  # to be evaluated next
+    steps: Reals
+    changes: Reals  # of the slope, over each step
+    bends: Reals  # the products of those two
+    slope: Reals
+    way: Reals
+    numbers: Reals
+    counts: Indices
 
 
 @compiled
@@ -32,8 +58,9 @@ def _add(to: Reals, times: float, vector: Reals) -> None:
 
 @compiled
 def penalised(
-    problem: Problem,
-    room: Room,
+    sampling: Sampling,
+    terms: Terms,
+    enclosure: Enclosure,
     point: Reals,
     order: Indices,
     groups: Indices,
@@ -41,96 +68,143 @@ def penalised(
     stiff: float,
     gradient: Reals,
 ) -> float:
-    """The objective with all its penalties. `order` sorts the nodes by group."""
-    ordered, slopes = np.empty_like(point), np.empty_like(point)
-    for row in range(4):
-        for n in range(len(order)):
+    """The objective of point sources, with all its penalties. `order` sorts the nodes by group."""
+    ordered, slopes, norm = np.empty_like(point), np.zeros_like(point), TINY
+    for n in range(len(order)):
+        for row in range(4):
             ordered[row, n] = point[row, order[n]]
-    value = objective(problem, ordered, groups, sharpness, stiff, slopes)
-    for row in range(4):
-        for n in range(len(order)):
-            gradient[row, order[n]] = slopes[row, n]
-    stiffness = STIFFNESS * stiff * room.firmness
-    return value + (crowding(room, point, stiffness, gradient) if room.spacing else 0.0)
+        norm += ordered[REAL, n] ** 2 + ordered[IMAGINARY, n] ** 2
+    powers, kept = radiate(sampling, ordered, groups)
+    by_power = np.empty(len(powers))
+    value, by_norm = merit(terms, powers, norm, sharpness, stiff, by_power)
+    pull_back(sampling, groups, kept, by_power, slopes)
+    for n in range(len(order)):
+        for row in range(4):
+            own = 2 * by_norm * ordered[row, n] if row >= REAL else 0.0
+            gradient[row, order[n]] = slopes[row, n] + own
+    return value + confined(enclosure, point, stiff, gradient)
 
 
 @compiled
-def _direction(slope: Reals, steps: Reals, changes: Reals, bends: Reals, kept: int) -> Reals:
-    """The quasi-Newton step, by the two loops over the last of `kept` pairs."""
-    way, shares, oldest = np.zeros(len(slope)), np.empty(MEMORY), max(kept - MEMORY, 0)
-    _add(way, -1.0, slope)
+def confined(enclosure: Enclosure, point: Reals, stiff: float, gradient: Reals) -> float:
+    if not enclosure.spacing:
+        return 0.0
+    return crowding(enclosure, point, STIFFNESS * stiff * enclosure.firmness, gradient)
+
+
+@compiled
+def _turn(walk: Walk) -> None:
+    """Set the way to the quasi-Newton step, by the two loops over the pairs that are kept."""
+    way, steps, changes, bends = walk.way, walk.steps, walk.changes, walk.bends
+    kept, memory = walk.counts[_KEPT], len(bends)
+    shares, oldest = np.empty(memory), max(kept - memory, 0)
+    way[:] = 0
+    _add(way, -1.0, walk.slope)
     for pair in range(kept - 1, oldest - 1, -1):
-        m = pair % MEMORY
+        m = pair % memory
         shares[m] = _dot(steps[m], way) / bends[m]
         _add(way, -shares[m], changes[m])
     if kept:
-        m = (kept - 1) % MEMORY
+        m = (kept - 1) % memory
         _add(way, bends[m] / _dot(changes[m], changes[m]) - 1, way)
     for pair in range(oldest, kept):
-        m = pair % MEMORY
+        m = pair % memory
         _add(way, shares[m] - _dot(changes[m], way) / bends[m], steps[m])
-    return way
+    largest = 1e-100
+    for i in range(len(way)):
+        largest = max(largest, abs(way[i]))
+    walk.numbers[_FALL] = _dot(walk.slope, way)
+    walk.numbers[_LENGTH] = min(1.0, LONGEST_STEP / largest) if kept else FIRST_STEP / largest
+
+
+@compiled
+def _accept(walk: Walk, free: Indices, gradient: Reals) -> None:
+    """Move to the trial, and learn the curvature on the way there."""
+    count, slope, counts = walk.point.shape[1], np.zeros(len(walk.slope)), walk.counts
+    length, fall = walk.numbers[_LENGTH], walk.numbers[_FALL]
+    for index, row in enumerate(free):
+        for n in range(count):
+            walk.point[row, n] = walk.trial[row, n]
+            slope[index * count + n] = gradient[row, n] / (PER_WAVELENGTH if row in (X, Y) else 1.0)
+    bend, m = length * (_dot(slope, walk.way) - fall), counts[_KEPT] % len(walk.bends)
+    if bend > -1e-6 * length * fall:
+        for i in range(len(slope)):
+            walk.steps[m, i], walk.changes[m, i] = length * walk.way[i], slope[i] - walk.slope[i]
+        walk.bends[m] = bend
+        counts[_KEPT] += 1
+    else:  # it curves downward here, of which the pairs can say nothing
+        counts[_KEPT] = 0
+    for i in range(len(slope)):
+        walk.slope[i] = slope[i]
+
+
+@compiled
+def _begun(point: Reals, course: Course) -> Walk:
+    size = (len(course.free) * point.shape[1] + 3) // 4 * 4
+    steps, changes = np.zeros((course.memory, size)), np.zeros((course.memory, size))
+    vectors = np.empty(course.memory), np.zeros(size), np.zeros(size)
+    numbers = np.array([np.inf, np.inf, 0.0, 0.0])
+    return Walk(point, point.copy(), steps, changes, *vectors, numbers, np.zeros(4, np.int64))
+
+
+@compiled
+def _advance(walk: Walk, course: Course, new: float, gradient: Reals) -> bool:
+    """Take in the value and the gradient at the trial. Returns whether there is another."""
+    numbers, counts = walk.numbers, walk.counts
+    value, length, fall = numbers[_VALUE], numbers[_LENGTH], numbers[_FALL]
+    counts[_SPENT] += 1
+    if new <= value + 1e-4 * length * fall:
+        _accept(walk, course.free, gradient)
+        numbers[_VALUE] = new
+        if counts[_ITERATION] % WINDOW == 0:
+            if numbers[_CHECKED] - new < course.tolerance:
+                return False
+            numbers[_CHECKED] = new
+        if counts[_ITERATION] == course.iterations:
+            return False
+        counts[_ITERATION], counts[_ATTEMPT] = counts[_ITERATION] + 1, 0
+        _turn(walk)
+    else:
+        counts[_ATTEMPT] += 1
+        if counts[_ATTEMPT] == TRIALS:
+            return False
+        # To the minimum of the parabola through what is known, within reason.
+        numbers[_LENGTH] *= max(0.1, min(0.5, -fall * length / (2 * (new - value - fall * length))))
+    count = walk.point.shape[1]
+    for index, row in enumerate(course.free):
+        scale = numbers[_LENGTH] / PER_WAVELENGTH if row in (X, Y) else numbers[_LENGTH]
+        for n in range(count):
+            walk.trial[row, n] = walk.point[row, n] + scale * walk.way[index * count + n]
+    return True
 
 
 @compiled
 def descend(
-    problem: Problem,
-    room: Room,
+    sampling: Sampling,
+    terms: Terms,
+    enclosure: Enclosure,
     point: Reals,
     order: Indices,
     groups: Indices,
-    free: Indices,
     sharpness: int,
     stiff: float,
-    iterations: int,
-    tolerance: float,
+    course: Course,
 ) -> tuple[float, int]:
-    """Improve the rows `free` of `point` in place. Returns the value, and the evaluations spent.
+    """Improve `point` in place. Returns the value, and the evaluations spent."""
+    walk, gradient = _begun(point, course), np.empty_like(point)
+    while True:
+        new = penalised(
+            sampling, terms, enclosure, walk.trial, order, groups, sharpness, stiff, gradient
+        )
+        if not _advance(walk, course, new, gradient):
+            return walk.numbers[_VALUE], walk.counts[_SPENT]
 
-    It stops early once `WINDOW` iterations gain less than `tolerance`.
-    """
-    count = point.shape[1]
-    size = (len(free) * count + 3) // 4 * 4
-    steps, changes, bends = np.zeros((MEMORY, size)), np.zeros((MEMORY, size)), np.empty(MEMORY)
-    trial, gradient = point.copy(), np.empty_like(point)
-    slope, new_slope, way = np.zeros(size), np.zeros(size), np.zeros(size)
-    value, checked, kept, spent = np.inf, np.inf, 0, 0
-    for iteration in range(iterations + 1):
-        fall, largest = _dot(slope, way), 1e-100
-        for i in range(size):
-            largest = max(largest, abs(way[i]))
-        length = min(1.0, LONGEST_STEP / largest) if kept else FIRST_STEP / largest
-        for attempt in range(TRIALS):
-            for index, row in enumerate(free):
-                scale = length / PER_WAVELENGTH if row in (X, Y) else length
-                for n in range(count):
-                    trial[row, n] = point[row, n] + scale * way[index * count + n]
-            new = penalised(problem, room, trial, order, groups, sharpness, stiff, gradient)
-            spent += 1
-            if new <= value + 1e-4 * length * fall:
-                break
-            if attempt == TRIALS - 1:
-                return value, spent
-            # To the minimum of the parabola through what is known, within reason.
-            length *= max(0.1, min(0.5, -fall * length / (2 * (new - value - fall * length))))
-        for index, row in enumerate(free):
-            for n in range(count):
-                point[row, n] = trial[row, n]
-                new_slope[index * count + n] = gradient[row, n] / (
-                    PER_WAVELENGTH if row in (X, Y) else 1.0
-                )
-        bend = length * (_dot(new_slope, way) - fall)
-        if bend > -1e-6 * length * fall:
-            m = kept % MEMORY
-            for i in range(size):
-                steps[m, i], changes[m, i] = length * way[i], new_slope[i] - slope[i]
-            bends[m], kept = bend, kept + 1
-        elif iteration:  # it curves downward here, of which the pairs can say nothing
-            kept = 0
-        value, slope, new_slope = new, new_slope, slope
-        if iteration % WINDOW == 0:
-            if checked - value < tolerance:
-                break
-            checked = value
-        way = _direction(slope, steps, changes, bends, kept)
-    return value, spent
+
+def descend_on(
+    objective: Callable[[Reals, Reals], float], point: Reals, course: Course
+) -> tuple[float, int]:
+    """The same, for an `objective` that takes a point, and a gradient to fill."""
+    walk, gradient = _begun(point, course), np.zeros_like(point)
+    while _advance(walk, course, objective(walk.trial, gradient), gradient):
+        pass
+    return float(walk.numbers[_VALUE]), int(walk.counts[_SPENT])

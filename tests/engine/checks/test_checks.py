@@ -65,7 +65,7 @@ def test_a_failure_and_a_seed():
     ideal = under_test(sssta.Spec(), line(10))
     lost = [*built(ideal, NONE, 10, 0, failure=True)]
     assert [Outcome(one).gain_db for one in lost] == pytest.approx([20 * np.log10(0.9)] * 10)
-    assert len({one.antenna.moments.tobytes() for one in lost}) == 10
+    assert len({one.antenna.gains.tobytes() for one in lost}) == 10
     first, again, other = (Outcome(*built(ideal, Tolerances(), 1, s)).error for s in (1, 1, 2))
     assert first == again != other
 
@@ -103,11 +103,11 @@ def test_rounded_phases_lose_the_gain_of_the_closed_form(bits):
 def test_a_lines_aims_keep_their_mask_in_v():
     spec = sssta.Spec(theta_ml=10, scan=30, element="isotropic", guard=12)
     pattern = under_test(spec, array := line(12, 10, np.hamming(12), pitch=0.58))
-    states, v = steering.scan_states(pattern.target.coverage, 20), np.linspace(-1, 1, 40_001)
-    aims = [steering.aim_of(pattern.target.coverage, state)[0] for state in states]
+    states, v = steering.scan_states(pattern.problem.coverage, 20), np.linspace(-1, 1, 40_001)
+    aims = [steering.aim_of(pattern.problem.coverage, state)[0] for state in states]
     assert aims == [-20, -10, 10, 30, 40]
     for state, aim in zip(states, np.sin(np.radians(aims)), strict=True):
-        weights = steering.port_weights(pattern, state)
+        weights = pattern.drives(state)
         level = abs(np.exp(-2j * np.pi * np.outer(np.r_[aim, v], array.positions)) @ weights)
         low, high = np.sin(np.radians([-2, 22])) + aim - np.sin(np.radians(10))
         expected = 20 * np.log10(level[1:][(v <= low) | (v >= high)].max() / level[0])
@@ -121,7 +121,7 @@ def test_the_worst_of_a_panels_aims_is_the_designs_own_level():
     settings = {"max_width": 2, "max_aperture": 2, "guard": 25, "scan": 20, "gamma": 30}
     array = sssta.Array(positions=y, positions_x=x, orientations="xy" * 8, weights=[1, 0.6j] * 8)
     pattern = under_test(sssta.Spec(**settings), array)
-    states = steering.scan_states(pattern.target.coverage, 7)
+    states = steering.scan_states(pattern.problem.coverage, 7)
     worst = max(Outcome(steering.steered(pattern, state)).mask_level_db for state in states)
     assert worst == pytest.approx(Outcome(pattern).mask_level_db, abs=0.1)
 

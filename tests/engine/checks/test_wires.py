@@ -1,15 +1,14 @@
 """The model, the scorer and the coupling check against NEC-2."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import sssta
-from sssta.checks.coupling import wired
+from sssta.checks import steering
+from sssta.checks.coupling import refitted, wired
 from sssta.checks.outcome import Outcome, narrowband, under_test
-from sssta.checks.refit import refitted
 from sssta.checks.wires import Wires, deck, default_deck, wires_of
+from sssta.physics.wires import Wire
 from tests import nec, oracle
 
 SHORT = 0.02, 0.0001  # a wire's length and radius
@@ -30,15 +29,14 @@ EXAMPLE = {
 
 def coupled(spec, array, *size):
     """The figures of real wires, before and after refitting."""
-    ideal = under_test(spec, array)
-    real = replace(ideal, antenna=wired(wires_of(spec, array, *size)))
-    return Outcome(real), Outcome(replace(real, weights=refitted(ideal, [real])[0]))
+    real = wired(under_test(spec, array), Wire(*size))
+    return Outcome(real), Outcome(refitted(real)[0])
 
 
 @pytest.mark.parametrize(("gamma", "eta"), [(55, 100), (30, -40), (0, 0), (90, 0)])
 def test_short_wires_in_nec_are_the_models_dipoles(gamma, eta):
     pattern = under_test(sssta.Spec(theta_ml=10, gamma=gamma, eta=eta), MIXED)
-    real = replace(pattern, antenna=wired(Wires(MIXED, 0.05, 0.001)))
+    real = wired(pattern, Wire(0.05, 0.001))
     columns = oracle.steering(real.angles, MIXED.positions, MIXED.orientations, gamma, eta)
     ideal = columns @ pattern.weights * np.where(real.angles < 0, -1, 1)
     assert abs(real.copolar * real.gain - ideal).max() < 0.005 * abs(ideal).max()
@@ -110,7 +108,7 @@ def test_nec_confirms_a_panel_of_mixed_dipoles_steered_off_both_axes(ground, tmp
 def test_wires_are_solved_again_at_the_edge_of_a_band(tmp_path):
     spec = sssta.Spec(theta_ml=20, ground=0.3, bandwidth=10)
     wires, ideal = wires_of(spec, MIXED), narrowband(under_test(spec, MIXED))
-    ours = Outcome(replace(ideal, antenna=wired(wires, 1.05)))
+    ours = Outcome(steering.detuned(wired(ideal, Wire()), 1.05))
     cards = deck(spec, wires, MIXED.weights).replace("299.79246", str(299.79246 * 1.05))
     theirs = nec.Sphere(cards, tmp_path).copolar_dbi(theta_ml=20)
     assert ours.directivity_dbi == pytest.approx(theirs, abs=0.1)
@@ -148,7 +146,7 @@ def test_wires_that_would_touch_are_named():
     array = sssta.Array(positions=[0, 1, 1.2], orientations="yyz", weights=[1, 1, 1])
     with pytest.raises(ValueError, match=r"dipoles 2 \(y at 1\) and 3 \(z at 1\.2\) would touch"):
         Wires(array, 0.47, 0.001)
-    assert Wires(array, 0.39, 0.001).segments % 2
+    assert Wires(array, 0.39, 0.001).wire.segments % 2
     with pytest.raises(ValueError, match=r"dipole 3 \(z at 1\.2\) would touch the ground"):
         Wires(array, 0.39, 0.001, ground=0.15)
 
@@ -157,7 +155,7 @@ def test_on_a_panel_wires_cross_though_they_are_not_neighbours_in_y():
     places = {"positions": [0, 0.1, 0.2], "positions_x": [0, 2, 0.2], "weights": [1, 1, 1]}
     with pytest.raises(ValueError, match=r"1 \(x at x=0, y=0\) and 3 \(y at x=0.2, y=0.2\) would"):
         Wires(sssta.Array(**places, orientations="xzy"))
-    assert Wires(sssta.Array(**places, orientations="xzx")).segments == 11
+    assert Wires(sssta.Array(**places, orientations="xzx")).wire.segments == 11
 
 
 def test_there_is_no_deck_for_an_element_without_wires():

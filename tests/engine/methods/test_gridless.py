@@ -7,7 +7,7 @@ import pytest
 import sssta
 from sssta.methods.gridless.kernel import descend
 from sssta.methods.gridless.landscape import landscape
-from sssta.target import target_of
+from sssta.posing import problem_of
 from tests import oracle
 from tests.engine.methods.test_methods import assert_valid
 
@@ -105,9 +105,7 @@ def test_the_gradient_against_finite_differences(scale, floor_db):
         assert (high > -39) == (floor_db == 0)
         return np.linalg.norm(S[1:] @ w) ** 2
 
-    errors, gradients = descend(
-        landscape(spec, target_of(spec)), at[None], axes[None], 0, 0, np.inf
-    )
+    errors, gradients = descend(landscape(problem_of(spec)), at[None], axes[None], 0, 0, np.inf)
     differences = [(squared_error(at + h) - squared_error(at - h)) / 2e-5 for h in 1e-5 * np.eye(5)]
     assert errors[0] == pytest.approx(squared_error(at), rel=1e-6)
     np.testing.assert_allclose(gradients[0], differences, rtol=2e-3 if floor_db == 0 else 1e-6)

@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from sssta.solvers.softmax import SQUARES, Room
+from sssta.solvers.softmax import SQUARES, Enclosure, Terms
 from sssta.solvers.softmax.descent import penalised
-from sssta.solvers.softmax.kernel import BOUND_STIFFNESS, STIFFNESS
-from sssta.weights.packing import packed
-from sssta.weights.samples import Powers, Ratio
+from sssta.solvers.softmax.merit import BOUND_STIFFNESS, STIFFNESS
+from sssta.weights.packing import Pair, Powers, packed
 
 STEPS, BOUND, STIFF = np.array([0.11, 0.07]), 0.02, 3.0
-ROOMS = [Room(0.6, 0.0, 1.2, False), Room(0.9, 1.0, 1.2, False), Room(0.9, 1.0, 1.2, True)]
+ROOMS = [
+    Enclosure(0.6, 0.0, 1.2, False),
+    Enclosure(0.9, 1.0, 1.2, False),
+    Enclosure(0.9, 1.0, 1.2, True),
+]
 
 
 def powers(rng, count, groups, planar):
@@ -55,7 +58,7 @@ def test_the_value_and_its_gradient_against_finite_differences(room, groups, sha
     room = (
         room if penalties else room._replace(spacing=1e-9, half_width=9.0 * planar, half_length=9.0)
     )
-    ratios = [Ratio(*(powers(rng, n, groups, planar) for n in (60, 3))) for _ in range(2)]
+    ratios = [Pair(*(powers(rng, n, groups, planar) for n in (60, 3))) for _ in range(2)]
     gain, axes = powers(rng, 2, groups, planar), np.resize(np.arange(groups), 7)
     gain = gain if penalties else gain._replace(forms=gain.forms * 3)
     point = np.r_[rng.uniform(-1.3, 1.3, (2, 7)) * [[planar], [1]], rng.normal(size=(2, 7))]
@@ -65,8 +68,11 @@ def test_the_value_and_its_gradient_against_finite_differences(room, groups, sha
         return formula(at, axes, ratios, gain, room, sharpness)
 
     gradient, starts = np.empty_like(point), np.r_[0, np.cumsum(np.bincount(axes))]
-    problem, order = packed(ratios, gain, STEPS, BOUND), np.argsort(axes, kind="stable")
-    value = penalised(problem, room, point, order, starts, sharpness, STIFF, gradient)
+    parts, order = [*ratios[0], *ratios[1], gain], np.argsort(axes, kind="stable")
+    terms = Terms(np.cumsum([0, *(len(part.waves) for part in parts)]), BOUND)
+    value = penalised(
+        packed(parts, STEPS), terms, room, point, order, starts, sharpness, STIFF, gradient
+    )
     moves = 1e-6 * np.eye(point.size).reshape(-1, *point.shape)
     differences = np.reshape([exact(point + h) - exact(point - h) for h in moves], (4, 7)) / 2e-6
     assert value == pytest.approx(exact(point), abs=2e-5)

@@ -99,11 +99,11 @@ def test_there_is_no_yield_for_a_sidelobe_that_does_not_exist(tmp_path):
     assert "no lobe outside its beams" in refused.err
 
 
-def test_without_pynec_it_says_how_to_install_it(paper_run, tmp_path):
+def test_the_coupling_check_needs_no_pynec(paper_run, tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules['PyNEC'] = None")
     env = {"PYTHONPATH": str(tmp_path)}
-    refused = run("verify", "id=d8d4b0", "checks=coupling", cwd=paper_run.cwd, env=env, status=2)
-    assert 'pip install ".[nec]"' in refused.err
+    asked = "id=d8d4b0", "checks=coupling", f"save={tmp_path}"
+    assert "coupled, refitted" in run("verify", *asked, cwd=paper_run.cwd, env=env).out
 
 
 @pytest.mark.parametrize(

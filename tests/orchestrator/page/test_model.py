@@ -8,10 +8,10 @@ import pytest
 import sssta
 from experiments.page.build import write_report
 from experiments.study.store import array_of
-from sssta.measures.pattern import pattern_of
 from sssta.physics.directions import in_cut, on_cones, over_disc, sind
 from sssta.physics.elements import ELEMENTS
 from sssta.plot.levels import Slice
+from sssta.scoring import pattern_of
 from tests import far_fields, oracle
 from tests.studies import stored
 
@@ -51,7 +51,7 @@ def assert_close(drawn, amplitudes, settings):
 
 def check_cut(drawn, pattern, across, settings):
     cut, angles = Slice(pattern, across), np.array(drawn["angles"])
-    gain, coverage = 10 ** (cut.offset / 20), pattern.target.coverage
+    gain, coverage = 10 ** (cut.offset / 20), pattern.problem.coverage
     toward = coverage.turned(angles, 0 * angles) if across else in_cut(angles, coverage.phi)
     vars(cut).update(angles=angles, toward=toward)
     assert_close(drawn["own"], gain * pattern.level(toward, copolar=True), settings)
@@ -64,7 +64,7 @@ def check_cut(drawn, pattern, across, settings):
 
 def check_map(drawn, pattern, copolar, settings):
     right, up = np.meshgrid(drawn["x"], drawn["y"])
-    if pattern.target.spec.planar:
+    if pattern.problem.geometry.planar:
         sides = [over_disc(right, up, behind) for behind in {False, not copolar}]
         level = np.max([pattern.level(side, copolar=copolar) for side in sides], axis=0)
         found, radius = np.array(drawn["z"], dtype=float), np.hypot(right, up)
@@ -90,7 +90,7 @@ def test_the_script_follows_the_engine(page, report, tmp_path, monkeypatch):
         def drawn(call, index=index):
             return json.loads(page.evaluate(f"JSON.stringify(new Antenna(rows[{index}]).{call})"))
 
-        for across in {False, pattern.target.spec.planar}:
+        for across in {False, pattern.problem.geometry.planar}:
             check_cut(drawn(f"cut({int(across)})"), pattern, across, settings)
         for copolar in True, False:
             check_map(drawn(f"map({int(copolar)})"), pattern, copolar, settings)

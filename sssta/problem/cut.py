@@ -9,7 +9,6 @@ from .._types import Complexes, Flags, Reals
 from ..physics.directions import sind
 from ..physics.sums import phasors
 from ..reference import Reference
-from ..spec import Spec
 
 ANGLE_TOLERANCE = 1e-9  # degrees: a sample exactly `guard` away counts, whatever the rounding
 STOP_LEVEL = 10 ** (-30 / 20) * (1 + 1e-9)  # a row at -30 dB or less marks sidelobes, not a beam
@@ -17,6 +16,7 @@ BEAM_LEVEL = 10 ** (-13 / 20) * (1 + 1e-9)  # and one at -13 dB or less is at mo
 SIDELOBE_LEVEL = 10 ** (-9 / 20)  # the sidelobes of three or more equal elements stay under this
 SMOOTH = 2.0  # the largest ratio of neighbouring values along a beam's skirt
 HALF_POWER = 0.5**0.5
+FILE_STEP = 1.0  # degrees between the samples of sidelobes that a file's own rows do not give
 
 Span = tuple[float, float]
 
@@ -44,6 +44,10 @@ class Cut:
     beams: tuple[Span, ...]  # in which a response is wanted
     stops: tuple[Stop, ...]
     held: tuple[Span, ...]  # in which none is
+    step: float  # degrees between the samples of the sidelobes
+    corners: tuple[float, ...] = ()  # of a mask file
+    shaped: bool = False  # by a file, and not one pencil beam
+    free_phase: bool = False  # only the sizes of `values` count
 
     @property
     def main_angle(self) -> float:
@@ -63,40 +67,47 @@ def every_step(step: float) -> Reals:
     return np.round(grid, 10)  # so that the sample at 0 is not a tiny negative angle
 
 
-def pencil(spec: Spec) -> Cut:
-    grid, guard = every_step(spec.step), spec.guard
-    angles = np.r_[spec.theta_ml, grid[abs(grid - spec.theta_ml) >= guard - ANGLE_TOLERANCE]]
+def pencil(theta: float, guard: float, step: float, gamma: float, eta: float) -> Cut:
+    grid = every_step(step)
+    angles = np.r_[theta, grid[abs(grid - theta) >= guard - ANGLE_TOLERANCE]]
     values, ones = np.eye(1, len(angles), dtype=complex)[0], np.ones(len(angles))
-    sides = (-90, spec.theta_ml - guard), (spec.theta_ml + guard, 90)
+    sides = (-90, theta - guard), (theta + guard, 90)
     held = tuple((low, high) for low, high in sides if low <= high)
-    stops = tuple(Stop(*span, spec.gamma, spec.eta) for span in held)
-    beams = ((spec.theta_ml, spec.theta_ml),)
-    gammas, etas = spec.gamma * ones, spec.eta * ones
-    return Cut(angles, gammas, etas, ones, values, values == 0, 0, beams, stops, held)
+    stops = tuple(Stop(*span, gamma, eta) for span in held)
+    beams, quiet = ((theta, theta),), values == 0
+    return Cut(angles, gamma * ones, eta * ones, ones, values, quiet, 0, beams, stops, held, step)
 
 
-def own_pattern(spec: Spec, reference: Reference) -> Cut:
+def own_pattern(
+    reference: Reference, gamma: float, eta: float, centre: float, free_phase: bool
+) -> Cut:
+    """The file's phase is taken about y = `centre`.
+
+    Its rows may have polarisations of their own.
+    """
     table = np.array(reference.rows, dtype=float)  # None becomes NaN
     angles, sizes, phases, weights = table[:, :4].T
-    gammas = np.nan_to_num(table[:, 4], nan=spec.gamma)
-    etas = np.nan_to_num(table[:, 5], nan=spec.eta)
-    centre = phasors(sind(angles) * (spec.max_aperture / 2))  # the file's phase is taken about it
-    values = sizes * np.exp(1j * np.radians(phases)) * centre
+    gammas = np.nan_to_num(table[:, 4], nan=gamma)
+    etas = np.nan_to_num(table[:, 5], nan=eta)
+    values = sizes * np.exp(1j * np.radians(phases)) * phasors(sind(angles) * centre)
     wanted = sizes > 0 if reference.limits else _in_beams(angles, sizes)
     beam_angles = np.unique(angles[wanted])
     quiet = ~wanted & ~np.isin(angles, beam_angles)
     beams = _spans(beam_angles, angles[quiet])
     stops = []
-    for gamma, eta in sorted(set(zip(gammas[~wanted], etas[~wanted], strict=True))):
-        low = np.unique(angles[~wanted & (gammas == gamma) & (etas == eta)])
-        stops += [Stop(*span, gamma, eta) for span in _spans(low, beam_angles)]
+    for wave in sorted(set(zip(gammas[~wanted], etas[~wanted], strict=True))):
+        low = np.unique(angles[~wanted & (gammas == wave[0]) & (etas == wave[1])])
+        stops += [Stop(*span, *wave) for span in _spans(low, beam_angles)]
     # The main lobe is the middle of the highest rows in the first beam that has any.
     highest = np.flatnonzero(sizes == sizes.max())
     end = next(high for _, high in beams if high >= angles[highest[0]])
     highest = highest[angles[highest] <= end]
     main = int(highest[np.argmin(abs(angles[highest] - angles[highest[[0, -1]]].mean()))])
     held = _spans(np.unique(angles[quiet]), beam_angles)
-    return Cut(angles, gammas, etas, weights, values, quiet, main, beams, tuple(stops), held)
+    corners = tuple(bound.theta for bound in reference.limits)
+    samples = angles, gammas, etas, weights, values, quiet
+    free_phase = free_phase or bool(corners)
+    return Cut(*samples, main, beams, tuple(stops), held, FILE_STEP, corners, True, free_phase)
 
 
 def _in_beams(angles: Reals, values: Reals) -> Flags:

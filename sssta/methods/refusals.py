@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, NoSolution
+from ..problem import Problem, samples
+from ..problem.rows import LEAST_PANEL, PANEL_DENSITY
 from ..spec import MAX_ENTRIES
-from ..target import Target
-from ..target.rows import LEAST_PANEL, PANEL_DENSITY
-from ..weights.samples import powers
 
 MAX_FILLED = 2500  # elements of a filled panel, whose weights take their number cubed
 DEAF = 1e-12  # in power, where a lone element receives about 1
@@ -53,16 +52,17 @@ def _check_search(method: str, settings: Mapping[str, Any]) -> None:
         raise InputError("method=lattice takes a pattern file only with reference_phase=free.")
 
 
-def check_reception(target: Target) -> None:
+def check_reception(problem: Problem) -> None:
     """No weights can help where the element itself has a null."""
-    if not abs(target.p) @ abs(target.fields).sum(axis=1) > DEAF**0.5:
+    if not problem.energy * problem.reception.sum() > DEAF**0.5:
         raise NoSolution(
             "these elements do not receive the main lobe: see orientations, gamma and theta_ml"
         )
-    coverage = target.coverage
+    coverage = problem.coverage
     for state in coverage.states()[1:]:
         aim = coverage.aim(state)
-        if powers(target, aim, state, True).forms[0, target.axes, target.axes].real.max() < DEAF:
+        forms = samples.on_aim(problem, state).forms(problem.radiator.ideal)
+        if forms[0, problem.axes, problem.axes].real.max() < DEAF:
             raise NoSolution(
                 f"these elements do not receive {np.degrees(np.arccos(aim.n[0])):.4g} degrees from "
                 "broadside, where the scan or the band takes the beam"

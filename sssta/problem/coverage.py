@@ -1,18 +1,17 @@
-"""Where the beam must point, over a scan and a band, and where the mask then lies."""
+"""Where the beam must point, and at which frequencies."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._types import Complexes, Flags, Reals
+from .._types import Complexes, Reals
 from ..physics.directions import Directions, basis, in_cut, polarisation
-from ..physics.model import Steer
 
-ON_EDGE = 1e-12  # in u or v: a direction on the mask's edge counts, whatever the rounding
+ON_EDGE = 1e-12  # in u or v: a direction on a region's edge counts, whatever the rounding
 INNER_AIMS = 8  # on each ring of a panel's scan but the last, which alone bounds what is visible
 
 
@@ -23,8 +22,23 @@ class State(NamedTuple):
     along: Reals  # and within it
     ratio: Reals  # of the frequency to the centre frequency
 
+    def take(self, chosen: Any) -> "State":
+        return State(*(np.asarray(part[chosen]) if np.ndim(part) else part for part in self))
+
 
 NOMINAL = State(np.zeros(()), np.zeros(()), np.ones(()))
+
+
+class Steer(NamedTuple):
+    """A state as the elements see it. Each part is one number, or one for each direction."""
+
+    u: Reals  # the phases that are added to the weights, in cycles for each wavelength along x
+    v: Reals
+    ratio: Reals
+
+    def waves(self, toward: Directions) -> Reals:
+        """What multiplies an element's x and y in its phase, shape (K, 2)."""
+        return np.column_stack([self.ratio * toward.u - self.u, self.ratio * toward.v - self.v])
 
 
 @dataclass(frozen=True)
@@ -33,19 +47,19 @@ class Coverage:
     phi: float
     gamma: float
     eta: float
-    scan: float  # degrees
+    scan: float  # degrees, within that cut
+    scan_across: float  # and out of it, which only a panel can
     band: float  # half of its width, over the centre frequency
-    spans: tuple[tuple[float, float], ...] = ()  # a line's mask, in v; it moves with the beam
-    ellipse: tuple[float, float] | None = None  # a panel's mask lies outside: half-axes in u and v
 
     @property
-    def planar(self) -> bool:
-        return self.ellipse is not None
+    def reach(self) -> float:
+        """The farthest that the beam is steered, in degrees."""
+        return max(self.scan, self.scan_across)
 
     @property
     def steered(self) -> bool:
         """Whether there is more than one state."""
-        return bool(self.scan or self.band)
+        return bool(self.reach or self.band)
 
     @cached_property
     def beam(self) -> Directions:
@@ -74,10 +88,15 @@ class Coverage:
         reach = np.where(n < 0, np.maximum(np.hypot(u, v), ON_EDGE), 1)
         return Directions(u / reach, v / reach, np.maximum(n, 0))
 
-    def steer(self, state: State, aim: Directions) -> Steer:
-        shape = np.shape(state.along)
+    def steer(self, state: State, aim: Directions | None = None) -> Steer:
+        """Phase shifters are set at the centre frequency. Pass `aim` if it is at hand."""
+        shape, aim = np.shape(state.along), aim or self.aim(state)
         u, v = (aim.u - self.beam.u).reshape(shape), (aim.v - self.beam.v).reshape(shape)
         return Steer(u, v, state.ratio)
+
+    def rim(self, turns: Reals) -> tuple[Reals, Reals]:
+        """The degrees across and along the cut of aims on the scan's edge."""
+        return self.scan_across * np.sin(turns), self.scan * np.cos(turns)
 
     def states(self, spacing: float = 90, ratios: int = 3, outer: int = INNER_AIMS) -> list[State]:
         """The nominal state first. Aims lie about `spacing` degrees apart, the extremes included.
@@ -85,14 +104,13 @@ class Coverage:
         A panel's aims lie on rings, with `outer` of them on the last.
         """
         aims = [(0.0, 0.0)]
-        rings = math.ceil(self.scan / spacing)
+        rings = math.ceil(self.reach / spacing)
         for ring in range(1, rings + 1):
-            radius = self.scan * ring / rings
-            if self.planar:
+            if self.scan_across:
                 turns = np.linspace(0, 2 * np.pi, outer if ring == rings else INNER_AIMS, False)
-                aims += zip(radius * np.sin(turns), radius * np.cos(turns), strict=True)
+                aims += zip(*(part * ring / rings for part in self.rim(turns)), strict=True)
             else:
-                aims += [(0.0, -radius), (0.0, radius)]
+                aims += [(0.0, sign * (self.scan * ring / rings)) for sign in (-1, 1)]
         offsets = sorted(np.linspace(-self.band, self.band, ratios), key=abs) if self.band else [0]
         return [State(*map(np.array, (*aim, 1.0 + at))) for at, aim in product(offsets, aims)]
 
@@ -102,38 +120,11 @@ class Coverage:
         ratio = np.clip(state.ratio, 1 - self.band, 1 + self.band)
         return State(state.across * shrink, state.along * shrink, ratio)
 
-    def into_spans(self, v: Reals, steer: Steer) -> tuple[Reals, Flags]:
-        """The nearest v in a line's mask, and whether any of that mask is visible."""
-        if not self.spans:
-            return v, np.zeros(len(v), dtype=bool)
-        low, high = np.array(self.spans).T[:, :, None] + steer.v
-        nearest = np.clip(np.clip(v, low, high), -1, 1)
-        away = np.where((low <= 1 + ON_EDGE) & (high >= -1 - ON_EDGE), abs(nearest - v), np.inf)
-        best = away.argmin(axis=0), np.arange(len(v))
-        return nearest[best], np.isfinite(away[best])
 
-    def off_beam(self, u: Reals, v: Reals, aim: Directions) -> Reals:
-        """The distance from a panel's beam, as 1 on the mask's edge."""
-        assert self.ellipse
-        return np.hypot((u - aim.u) / self.ellipse[0], (v - aim.v) / self.ellipse[1])
-
-    def out_of_ellipse(self, u: Reals, v: Reals, aim: Directions) -> tuple[Reals, Reals, Flags]:
-        """Directions pushed out to the edge of a panel's mask, and whether they stay visible."""
-        away = self.off_beam(u, v, aim)
-        push = 1 / np.clip(away, ON_EDGE, 1) - 1
-        u, v = u + push * (u - aim.u), v + push * (v - aim.v)
-        return u, v, (away > ON_EDGE) & (np.hypot(u, v) <= 1 + ON_EDGE)
-
-    def contours(self, aim: Directions, step: float) -> list[tuple[Reals, Reals]]:
-        """u and v along the horizon and along the edge of a panel's mask, about `step` apart."""
-        assert self.ellipse
-        found = []
-        for (u, v), (a, b) in ((0, 0), (1, 1)), (aim[:2], self.ellipse):
-            count = 4 * math.ceil(max(np.pi / 2 * max(a, b) / step, 4))
-            turns = np.linspace(0, 2 * np.pi, count, endpoint=False)
-            found.append((u + a * np.cos(turns), v + b * np.sin(turns)))
-        return found
-
-    def in_mask(self, u: Reals, v: Reals, aim: Directions) -> Flags:
-        """For a panel."""
-        return (np.hypot(u, v) <= 1 + ON_EDGE) & (self.off_beam(u, v, aim) >= 1 - 1e3 * ON_EDGE)
+def grouped(states: State) -> list[tuple[State, np.ndarray]]:
+    """Each different one of K states, and where it occurs."""
+    table = np.column_stack(np.broadcast_arrays(*states))
+    distinct, which = np.unique(table, axis=0, return_inverse=True)
+    return [
+        (State(*map(np.array, it)), np.flatnonzero(which == n)) for n, it in enumerate(distinct)
+    ]
