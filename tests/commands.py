@@ -57,12 +57,7 @@ class Command(subprocess.Popen):
             limit.cancel()
 
     def descendants(self):
-        found = []
-        for process in psutil.process_iter():
-            with suppress(psutil.Error):
-                if process.environ().get("TEST_MARK") == self.mark:
-                    found.append(process)
-        return found
+        return marked(self.mark)
 
     def family(self):
         """Ray's workers overwrite their environment with their title, so look by parent too."""
@@ -70,6 +65,15 @@ class Command(subprocess.Popen):
         with suppress(psutil.Error):
             found |= set(psutil.Process(self.pid).children(recursive=True))
         return found
+
+
+def marked(mark):
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.environ().get("TEST_MARK") == mark:
+                found.append(process)
+    return found
 
 
 def run(name, *arguments, status=0, **options):

@@ -1,4 +1,10 @@
+import functools
+from pathlib import Path
+
+import pytest
 from hypothesis import settings
+
+from tests.turns import Turns
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -12,3 +18,21 @@ def pytest_collection_modifyitems(config, items):
     if not config.getoption("--slow"):
         config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@functools.cache
+def _turns(config):
+    """Under xdist, each worker's temporary folder lies in the one of the whole run."""
+    return Turns(Path(config.option.basetemp).parent if hasattr(config, "workerinput") else None)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """A hook, since the turn must also cover the set-up of fixtures that tests share."""
+    with _turns(item.config).turn(alone=bool(item.get_closest_marker("alone"))):
+        return (yield)
+
+
+@pytest.fixture(scope="session")
+def turns(request):
+    return _turns(request.config)

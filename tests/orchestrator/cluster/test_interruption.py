@@ -31,6 +31,7 @@ def interrupt(cwd, number, moment):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_interrupted_anywhere_it_ends_as_an_unbroken_sweep(tmp_path):
     rng, study, kept = random.Random(0), tmp_path / "runs" / "default", {}
 

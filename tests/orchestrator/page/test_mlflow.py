@@ -57,6 +57,7 @@ def test_no_lobe_of_a_long_array_falls_between_the_degrees(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_the_link_opens_on_the_dashboard(page, paper):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
