@@ -1,4 +1,4 @@
-# Every setting and its default. `python -m experiments.sweep --help` gives the allowed values.
+# Every setting and its default. `sssta sweep --help` gives the allowed values.
 defaults:
   - _self_
   - experiment: null

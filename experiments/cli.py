@@ -1,12 +1,11 @@
 """What all commands share: dispatch, signals, and errors as messages with an exit status."""
 
-import io
 import os
 import sqlite3
 import sys
 from importlib import import_module
 
-from .system import signals
+from .system import output, signals
 from .system.faults import Fault
 from .system.screen import wrapped
 
@@ -29,8 +28,7 @@ def main(arguments: list[str]) -> int:
         return 0 if asked else 2
     _speak_utf8()
     signals.catch()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace", line_buffering=True)
+    output.protect()
     try:
         status = _run(arguments[0], arguments[1:])
     except BaseException:
@@ -51,10 +49,12 @@ def _run(command: str, arguments: list[str]) -> int:
     from sssta import InputError
 
     try:
-        return int(import_module(f".commands.{command}", __package__).main(arguments))
-    except BrokenPipeError:  # as in `choose | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        status = int(import_module(f".commands.{command}", __package__).main(arguments))
+        if isinstance(lost := output.failure(), BrokenPipeError):  # as in `choose | head`
+            return status or 141
+        if lost:
+            raise Fault(f"the work is done, but its output could not be written: {lost.strerror}.")
+        return status
     except (InputError, Fault) as error:
         print(wrapped(f"error: {error}", 2), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

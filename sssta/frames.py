@@ -74,7 +74,9 @@ def _read(path: Path) -> "pd.DataFrame":
             "such as runs/paper."
         ) from None
     except (ValueError, TypeError) as error:
-        raise InputError(f"{path} is not as a sweep wrote it: {shown(error)}") from None
+        raise InputError(
+            f"{path} is not as a sweep wrote it: {shown(error)}. `sssta report` writes it again."
+        ) from None
     if not {"id", "method", "status", "message"} <= set(columns):
         raise InputError(f"{path} is not a study's results.csv, as a sweep wrote it.")
     if "directivity_dbi" not in columns:
@@ -85,7 +87,7 @@ def _read(path: Path) -> "pd.DataFrame":
         )
     # The file marks text that a spreadsheet would run as a formula.
     for text in {"message", "nulls"} & set(columns):
-        frame[text] = frame[text].str.replace(r"^'(?=\s*[-=+@])", "", regex=True)
+        frame[text] = frame[text].str.replace(r"^'(?='*\s*[-=+@])", "", regex=True)
     return frame
 
 

@@ -7,6 +7,7 @@ all that runs there. The second host has sssta's dependencies, but no copy of it
 import os
 import secrets
 import shutil
+import stat
 import subprocess
 import tempfile
 from contextlib import ExitStack, contextmanager
@@ -29,6 +30,17 @@ UNSHARE = [
     "--kill-child",
     "--mount-proc",
 ]
+# A design that only sleeps takes as long on a busy machine as on an idle one.
+METHOD = """
+import os, socket, time
+import sssta
+
+def sleep(spec):
+    with open({folder!r} + "/on_" + socket.gethostname(), "a") as file:
+        print(time.time(), file=file)
+    time.sleep({seconds})
+    return sssta.design(spec, "ula")
+"""
 
 
 class Host:
@@ -56,6 +68,20 @@ class Host:
     def hide(self, folder):
         self.call("mount", "-t", "tmpfs", "none", folder)
 
+    def share(self, *folders):
+        """Let this host's other users run what is installed in a private home, such as root's.
+
+        On this host alone, that home is covered by an empty one, which holds just these folders.
+        """
+        homes = {p for each in folders for p in each.parents if not p.stat().st_mode & stat.S_IXOTH}
+        for home in (home for home in homes if not homes & set(home.parents)):
+            cover = Path(self.call("mktemp", "-d").strip())
+            self.hide(cover)
+            for each in sorted(each for each in folders if home in each.parents):
+                self.call("mkdir", "-p", place := cover / each.relative_to(home))
+                self.call("mount", "--rbind", each, place)
+            self.call("mount", "--rbind", cover, home)
+
     def cut_off(self):
         """It goes silent: nothing resets its connections."""
         self.call("ip", "address", "flush", "dev", "cable")
@@ -66,7 +92,8 @@ def two_hosts():
     needs(os.geteuid() == 0 and shutil.which("ip"), "root and iproute2")
     needs(subprocess.run([*UNSHARE, "true"]).returncode == 0, "network namespaces")
     with ExitStack() as stack:
-        home = Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp")))
+        home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="", dir="/tmp")))
+        home.chmod(0o755)
         (home / "t").mkdir()
         names = {"localhost": "127.0.0.1"} | ADDRESSES
         (home / "hosts").write_text("".join(f"{ip} {name}\n" for name, ip in names.items()))
@@ -91,3 +118,13 @@ def two_hosts():
         for package in "sssta", "experiments":
             second.hide(oracle.ROOT / package)
         yield hosts
+
+
+def sleepers(folder, count, seconds):
+    (folder / "my.py").write_text(METHOD.format(folder=str(folder), seconds=seconds))
+    return "method=my.py:sleep", f"theta_ml=range({count})"
+
+
+def starts(folder, host):
+    path = folder / f"on_{host}"
+    return list(map(float, path.read_text().split())) if path.exists() else []

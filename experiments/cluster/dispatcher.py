@@ -1,5 +1,6 @@
 """Keep Ray's workers fed, and turn every fault into another try or one design's verdict."""
 
+import math
 import queue
 import time
 from collections import defaultdict
@@ -28,6 +29,7 @@ WATCHED = 5.0  # seconds; a longer design tells where it runs, and is spared if 
 REST = 3.0  # seconds before another try with all of a node's memory, which others may have held
 # Counts of the nodes after which one that has never answered is probed, left out, and given up.
 PROBED, LEFT_OUT, GIVEN_UP = 10, 20, 90
+INSTALLING = 600  # seconds more, which Ray allows for a runtime environment by default
 
 
 @dataclass
@@ -40,7 +42,10 @@ class _Flight:
 
 
 class Dispatcher:
-    """It says ("done", [(work, kind, content), ...]) at least every CENSUS, and ("note", text)."""
+    """It says ("done", [(work, kind, content), ...]) at least every CENSUS.
+
+    It also says ("note", text), and ("nodes", how many take designs).
+    """
 
     def __init__(self, order: Order, say: Callable[[Any], None]) -> None:
         cloudpickle.register_pickle_by_value(worker)
@@ -53,6 +58,7 @@ class Dispatcher:
         self.probes: dict[Any, _Flight] = {}
         self.overdue: dict[str, list[Job]] = defaultdict(list)  # by node
         self.done: list[tuple[str, str, Any]] = []
+        self.patience = GIVEN_UP + _installing() / CENSUS  # in counts of the nodes
 
     def serve(self, inbox: "queue.SimpleQueue[list[tuple[Any, ...]]]") -> NoReturn:
         counted = -CENSUS
@@ -69,6 +75,7 @@ class Dispatcher:
                 self._collect()
             finally:
                 if self.done or due:
+                    self.say(("nodes", self.nodes.working()))
                     self.say(("done", self.done))
                     self.done = []
 
@@ -112,7 +119,7 @@ class Dispatcher:
                 for task in [task for task, flight in self.flying.items() if not flight.begun]:
                     ray.cancel(task)
                     self.backlog.again += self.flying.pop(task).jobs
-            elif counts == GIVEN_UP:
+            elif counts >= self.patience:
                 self.nodes.shun(node, "cannot be set up (its workers do not start)")
 
     def _collect(self) -> None:
@@ -238,3 +245,10 @@ class Dispatcher:
                 f"with {wanted / 2**30:.1f} GiB for each."
             )
         self.backlog.again.append(job)
+
+
+def _installing() -> float:
+    """The seconds in which a node may still be installing the job's runtime environment."""
+    config = ray.get_runtime_context().runtime_env.get("config") or {}
+    seconds = config.get("setup_timeout_seconds", INSTALLING)
+    return seconds if seconds > 0 else math.inf

@@ -70,6 +70,9 @@ class Nodes:
         """A task that is sent now would fit nowhere, even once the probes are answered."""
         return bool(self.alive) and self.alive.keys() <= self.suspects | self.unfit.keys()
 
+    def working(self) -> int:
+        return len(self.alive.keys() - self.suspects - self.unfit.keys())
+
     def resources(self) -> list[dict[str, float]]:
         return [node["Resources"] for id, node in self.alive.items() if id not in self.unfit]
 

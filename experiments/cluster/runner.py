@@ -19,6 +19,7 @@ from ..study.store import Result
 from ..system import signals
 from ..system.child import Child
 from ..system.faults import Fault
+from ..system.text import storable
 from . import session
 from .backlog import BATCH_SECONDS, LARGEST_BATCH
 from .costs import cost
@@ -52,6 +53,7 @@ class Runner:
         self.last_word: list[Any] = []  # of Ray's process, held back
         self.sent: dict[str, Design] = {}  # by work
         self.ready, self.silence = False, 0.0
+        self.nodes = 0  # that take designs
 
     def run(self, designs: list[Design]) -> Iterator[Arrived]:
         """Results as they arrive, with an empty list every TICK. No two designs may share work."""
@@ -104,7 +106,8 @@ class Runner:
             self.child.send([_job(design, pickles) for design in designs])
 
     def _start(self) -> Child:
-        address, cpus = self.settings["ray.address"], self.settings["ray.num_cpus"]
+        address = session.cluster_address(self.settings["ray.address"])
+        cpus = self.settings["ray.num_cpus"]
         if address in (None, "local"):
             from joblib import cpu_count  # unlike Ray, it heeds CPU affinity
 
@@ -129,6 +132,8 @@ class Runner:
             if kind == "done":
                 self.ready = True
                 arrived += [(self.sent.pop(work), _result(*outcome)) for work, *outcome in content]
+            elif kind == "nodes":
+                self.nodes = content
             elif kind == "note":
                 self.notify(content)
             elif arrived:  # they are stored first
@@ -157,6 +162,19 @@ class Runner:
             "the same command goes on from here."
         )
 
+    def idle_nodes(self) -> str:
+        """Words for the end of a sweep that had fewer nodes than its Slurm job, or none."""
+        allocated = os.environ.get("SLURM_JOB_NUM_NODES", "")
+        used = self.nodes if self.child else 1
+        if not allocated.isdecimal() or used >= int(allocated):
+            return ""
+        why = (
+            "The others had not joined Ray, or were lost."
+            if self.settings["ray.address"] not in (None, "local")
+            else "scripts/slurm.sh starts Ray on all of them."
+        )
+        return f"the sweep ended on {used} of the {allocated} nodes of its Slurm job. {why}"
+
     def close(self) -> None:
         if self.child:
             self.child.close(CLOSING)
@@ -179,6 +197,8 @@ def _job(design: Design, pickles: dict[int, bytes]) -> tuple[str, str, float, Pa
 
 def _result(kind: str, content: Any) -> Result:
     if kind == "result":
-        return pickle.loads(content)
-    origin = {"engine": engine_digest(), "versions": versions()}
-    return {"status": kind, "message": content, "figures": {}, "dipoles": [], **origin}
+        result = pickle.loads(content)
+    else:
+        origin = {"engine": engine_digest(), "versions": versions()}
+        result = {"status": kind, "message": content, "figures": {}, "dipoles": [], **origin}
+    return result | {"message": storable(result["message"])}  # a user's method may say anything

@@ -6,6 +6,7 @@ This is the process in which Ray's own driver lives. `runner` is the other end o
 import logging
 import os
 import queue
+import re
 import secrets
 import shutil
 import signal
@@ -66,6 +67,12 @@ def temp_root(system: str = os.name) -> str:
     wanted = [path for path in (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir()) if path]
     fit = (path for path in wanted if system == "nt" or len(os.fsencode(path)) <= LONGEST_TEMP)
     return next(fit, "/tmp")
+
+
+def cluster_address(address: str | None) -> str | None:
+    """`auto` means RAY_ADDRESS first, as it does to Ray, unless that is for `ray job submit`."""
+    named = os.environ.get("RAY_ADDRESS", "")
+    return named if address == "auto" and re.fullmatch(r"[^/]+:\d+", named) else address
 
 
 def environment(address: str | None, home: str | None) -> dict[str, str]:

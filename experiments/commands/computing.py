@@ -126,6 +126,7 @@ def compute(
                 if (start := time.monotonic()) > refresh:
                     write_tables(store)
                     refresh = start + max(REFRESH, (time.monotonic() - start) / REFRESH_SHARE)
+    notes(filter(None, [runner.idle_nodes()]))
     return failures
 
 

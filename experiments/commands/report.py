@@ -1,6 +1,6 @@
 """Write <out>/<name>/report.html, and the CSV files, again from the study's store.
 
-python -m experiments.report name=scan
+sssta report name=scan
 """
 
 from ..page.build import write_report

@@ -129,7 +129,7 @@ def _conclude(sweep: Sweep, store: Store, link: Link) -> bool:
             f"Every design is stored. {trouble.advice}"
         )
     elif uri and uri.startswith("http"):
-        print(f"MLflow  {runs_link(without_password(uri), link.experiment_id)}")
+        print(f"MLflow  {runs_link(without_password(uri), link.experiment_id, shared=True)}")
     else:
         place += f" {shlex.quote('tracking.uri=' + without_password(uri))}" if uri else ""
         print(f"MLflow  {command('ui')} {place}")

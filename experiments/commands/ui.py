@@ -1,7 +1,7 @@
 """Serve the MLflow UI for the studies under <out>, to this machine alone, until Ctrl-C.
 
-python -m experiments.ui
-python -m experiments.ui name=scan port=5001
+sssta ui
+sssta ui name=scan port=5001
 """
 
 import json
@@ -31,6 +31,7 @@ from ..tracking.client import Client
 
 HOST, USUAL_PORT = "127.0.0.1", 5000
 STARTING = 120.0  # seconds
+_DIRECT = build_opener(ProxyHandler({}))  # a proxy in the environment is another host
 OPTIONS = {
     **PLACE,
     "name": Option(PLACE["name"].kind, "the study to link to; none: the last one swept"),
@@ -49,7 +50,7 @@ def main(arguments: list[str]) -> int:
     name = open_study(settings).folder.name
     os.environ.update(database.OFFLINE | database.IMPATIENT)
     if uri and uri.startswith("http"):
-        print(database.runs_link(without_password(uri), _experiment(uri, name)))
+        print(database.runs_link(without_password(uri), _experiment(uri, name), shared=True))
         return 0
     if not uri and not (out / database.FILE).exists():
         raise InputError(
@@ -60,9 +61,9 @@ def main(arguments: list[str]) -> int:
     options = {"host": HOST, "port": port, "workers": 1}
     options |= {"artifacts-destination": database.artifact_uri(out / "Default")}
     with tempfile.TemporaryFile("w+") as log, database.mlflow_environment() as environment:
-        if uri:
-            _experiment(uri, name)  # the server's own failure would name no remedy
-        else:
+        known = uri and _experiment(uri, name)  # the server's own failure would name no remedy
+        if not uri:
+            database.leave_workspaces(os.environ, environment)
             schema.prepare(out, _tell)
         # Unlike a command line, the environment is hidden from other users, and so is a password.
         environment["MLFLOW_BACKEND_STORE_URI"] = uri or database.located(out)
@@ -74,7 +75,8 @@ def main(arguments: list[str]) -> int:
             stderr=log,
         )
         try:
-            link = _await_link(server, log, f"http://{HOST}:{port}", name)
+            _await(server, log, base := f"http://{HOST}:{port}")
+            link = database.runs_link(base, known or _served(base, name), shared=bool(uri))
             print(f"{link}\nCtrl-C stops the server.")
             server.wait()
             raise _stopped(log)
@@ -100,26 +102,28 @@ def _free_port(wanted: int | None) -> int:
     raise InputError(f"port={wanted} cannot be used: {reason}. Leave port out to get a free one.")
 
 
-def _await_link(server: subprocess.Popen[bytes], log: IO[str], base: str, name: str) -> str:
-    direct = build_opener(ProxyHandler({}))  # a proxy in the environment is another host
+def _await(server: subprocess.Popen[bytes], log: IO[str], base: str) -> None:
     deadline = time.monotonic() + STARTING
     while server.poll() is None and time.monotonic() < deadline:
         try:
-            direct.open(f"{base}/health", timeout=5).close()
-            break
+            _DIRECT.open(f"{base}/health", timeout=5).close()
+            return
         except OSError:
             time.sleep(0.2)
-    else:
-        raise _stopped(log)
+    raise _stopped(log)
+
+
+def _served(base: str, name: str) -> str:
+    """The experiment's id, from the server that we started."""
     query = urlencode({"experiment_name": name})
     try:
-        with direct.open(f"{base}/api/2.0/mlflow/experiments/get-by-name?{query}") as answer:
+        with _DIRECT.open(f"{base}/api/2.0/mlflow/experiments/get-by-name?{query}") as answer:
             experiment = json.load(answer)["experiment"]
     except OSError:
         raise _absent(name) from None
     if experiment["lifecycle_stage"] != "active":
         raise _absent(name)
-    return database.runs_link(base, experiment["experiment_id"])
+    return experiment["experiment_id"]
 
 
 def _experiment(uri: str, name: str) -> str:

@@ -1,8 +1,10 @@
 """Printing. Users' text is never read as markup, and no figure is cut to fit."""
 
+import os
 import shlex
 import shutil
 import sys
+import sysconfig
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from rich.text import Text
 from ..system.screen import width, wrapped
 
 Cells = Sequence[str] | None
+_SCHEMES = sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")
 
 
 def console(stderr: bool = False) -> Console:
@@ -21,16 +24,24 @@ def console(stderr: bool = False) -> Console:
 
 
 def command(name: str) -> str:
-    """How to run another of our commands from the user's shell, with or without a virtualenv."""
-    if Path(sys.argv[0]).stem == "sssta" and shutil.which("sssta"):
+    """How to run another of our commands from the user's shell, with or without a virtualenv.
+
+    Never with `python -m`, which would run an `experiments.py` of the user's own.
+    """
+    folders = (sysconfig.get_path("scripts", scheme) for scheme in _SCHEMES)
+    script = shutil.which("sssta", path=os.pathsep.join(folders))
+    on_path = shutil.which("sssta")
+    if script and on_path and Path(on_path).samefile(script):
         return f"sssta {name}"
-    python = Path(sys.executable)
-    on_path = shutil.which("python")
-    if on_path and Path(on_path).parent == python.parent:
-        python = Path("python")
-    elif python.is_relative_to(Path.cwd()):
-        python = python.relative_to(Path.cwd())
-    return f"{shlex.quote(str(python))} -m experiments.{name}"
+    words = (
+        [script] if script else [sys.executable, str(Path(__file__).parents[2] / "sssta_cli.py")]
+    )
+    return shlex.join([*map(_from_here, words), name])
+
+
+def _from_here(path: str) -> str:
+    below = Path.cwd() in Path(path).parent.parents
+    return str(Path(path).relative_to(Path.cwd())) if below else path
 
 
 def say(text: str = "", indent: int = 0) -> None:

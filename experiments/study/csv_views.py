@@ -1,7 +1,9 @@
 """The CSV views of a store."""
 
 import csv
+import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TextIO
 
 from sssta.files.dipoles import COLUMNS as DIPOLE_COLUMNS
@@ -11,6 +13,7 @@ from sssta.spec import DEFAULTS
 
 from ..system.atomic import replacing
 from ..system.faults import writing
+from ..system.text import storable
 from .store import Record, Row, Store
 
 SETTINGS = ("method", *DEFAULTS)
@@ -48,12 +51,14 @@ def write_tables(store: Store) -> None:
 
 
 def write_results(rows: Iterable[Row], file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    writer.writerows(
-        [_inert(cell) if isinstance(cell, str) else cell for cell in map(row.get, COLUMNS)]
-        for row in rows
-    )
+    file.write(",".join(COLUMNS) + "\n")
+    file.writelines(map(result_line, rows))
+
+
+def result_line(row: Row) -> str:
+    cells = map(row.get, COLUMNS)
+    texts = ("" if c is None else _text_cell(c) if isinstance(c, str) else str(c) for c in cells)
+    return ",".join(texts) + "\n"
 
 
 def write_dipoles(records: Iterable[Record], file: TextIO) -> None:
@@ -62,6 +67,13 @@ def write_dipoles(records: Iterable[Record], file: TextIO) -> None:
     writer.writerows(written_row(r.row["id"], dipole) for r in records for dipole in r.dipoles)
 
 
-def _inert(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+@lru_cache(maxsize=1024)
+def _text_cell(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text.
+
+    The csv module would leave a bare carriage return unquoted, where it ends the row.
+    """
+    text = storable(text)
+    if text.lstrip("'").lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if re.search('[,"\r\n]', text) else text

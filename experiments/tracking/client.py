@@ -18,6 +18,7 @@ PAGE = 200  # runs; a page must arrive well within the driver's patience
 THREADS = 4  # requests at a time, as many as a server has workers by default
 LACKS = "missing_artifact"  # a tag, for as long as a run's dipoles.csv could not be stored
 NAME = "mlflow.runName"
+_CHANGED = AttributeError, ImportError, TypeError  # from a private part of another MLflow
 Points = list[tuple[str, float, int]]  # key, value and step
 
 
@@ -106,10 +107,10 @@ class Client:
         self.mlflow.set_experiment_tag(experiment.id, key, value)
 
     def known(self, experiment: Experiment) -> Iterator[Known]:
-        """Newest first."""
+        """Newest first, and each once: pages shift when someone adds a run, and then overlap."""
         from mlflow.entities import ViewType
 
-        token = None
+        token, seen = None, set()
         while True:
             page = self.mlflow.search_runs(
                 [experiment.id], run_view_type=ViewType.ALL, max_results=PAGE, page_token=token
@@ -117,6 +118,9 @@ class Client:
             self.alive()
             for run in page:
                 info, data = run.info, run.data
+                if info.run_id in seen:
+                    continue
+                seen.add(info.run_id)
                 state = info.status, info.lifecycle_stage == "deleted", PATTERN in data.metrics
                 yield Known(info.run_id, info.artifact_uri, *state, *map(data.tags.get, TAGS))
             if not (token := page.token):
@@ -166,16 +170,23 @@ class Client:
         return whole if only_figures else self._ended(whole, entry)
 
     def _ended(self, run: Known, entry: Entry) -> Known:
-        from mlflow.entities import RunStatus
-
         if not self._stored(run, entry):
             self.mlflow.set_tag(run.run_id, LACKS, "dipoles.csv")
             run = run._replace(lacks="dipoles.csv")
-        # The client's own set_terminated makes two more requests, to print a link.
-        status, end = RunStatus.from_string(entry.run_status), entry.content.times[1]
-        self.mlflow._tracking_client.store.update_run_info(run.run_id, status, end, None)
+        self._terminate(run.run_id, entry.run_status, entry.content.times[1])
         self.alive()
         return run
+
+    def _terminate(self, run_id: str, status: str, end: int) -> None:
+        """The public way makes two more requests, to print a link."""
+        from mlflow.entities import RunStatus
+
+        try:
+            self.mlflow._tracking_client.store.update_run_info(
+                run_id=run_id, run_status=RunStatus.from_string(status), end_time=end, run_name=None
+            )
+        except _CHANGED:
+            self.mlflow.set_terminated(run_id, status, end)
 
     def _log(
         self,
@@ -210,11 +221,14 @@ class Client:
         return True
 
     def upload(self, run: Known, name: str, content: bytes) -> None:
-        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, name)).write_bytes(content)
-            get_artifact_repository(run.artifacts, self.uri).log_artifact(str(path))
+            try:  # the public way first asks the server where the run keeps its files
+                from mlflow.store.artifact import artifact_repository_registry as registry
+
+                registry.get_artifact_repository(run.artifacts, self.uri).log_artifact(str(path))
+            except _CHANGED:
+                self.mlflow.log_artifact(run.run_id, str(path))
         self.alive()
 
 

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableMapping
 from contextlib import closing, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,6 +23,7 @@ IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
 }
 SERVER = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # processes that we have no use for
+WORKSPACE = "MLFLOW_WORKSPACE"
 FILE = "mlflow.db"
 VIEW = "designs"  # see dashboard.py
 LOCK_WAIT = 120  # seconds; creating the database takes a few on an idle machine
@@ -54,9 +55,26 @@ def artifact_uri(study: Path) -> str:
     return (study.absolute() / "artifacts").as_uri()
 
 
-def runs_link(server: str, experiment_id: str) -> str:
-    """The dashboard. The UI's own front page is an empty one about generative AI."""
+def leave_workspaces(*environments: MutableMapping[str, str]) -> None:
+    """Our own database has none. The user's choice of one is meant for a server."""
+    for environment in environments:
+        environment.pop(WORKSPACE, None)
+        environment.pop("MLFLOW_ENABLE_WORKSPACES", None)
+
+
+def workspace_query(joint: str) -> str:
+    """What a link needs to open in the workspace that MLflow's client writes to."""
+    name = os.environ.get(WORKSPACE, "").strip()
+    return f"{joint}workspace={quote(name, safe='')}" if name not in ("", "default") else ""
+
+
+def runs_link(server: str, experiment_id: str, *, shared: bool) -> str:
+    """The dashboard. The UI's own front page is an empty one about generative AI.
+
+    A store that is `shared` is one that the user named, and may have workspaces.
+    """
     query = f"workflowType=machine_learning&compareRunsMode=CHART&viewStateShareKey={VIEW}"
+    query += workspace_query("&") if shared else ""
     return f"{server.rstrip('/')}/#/experiments/{experiment_id}/runs?{query}"
 
 

@@ -9,7 +9,7 @@ from ..study.store import Store
 from ..system.child import Child
 from . import writer
 from .advice import Trouble
-from .database import IMPATIENT, mlflow_environment
+from .database import IMPATIENT, leave_workspaces, mlflow_environment
 from .owner import owner_of
 
 SLOW = 6.0  # seconds of silence from MLflow before the user is told
@@ -32,6 +32,8 @@ class Link:
         self.heard = time.monotonic() + LOADING
         owner, self.stack = owner_of(store), ExitStack()
         environment = self.stack.enter_context(mlflow_environment()) | _ENVIRONMENT
+        if not uri:
+            leave_workspaces(environment)
         self.child = Child(writer.__name__, environment, self._hear)
         self.child.send((store.folder.absolute(), uri, owner))
 

@@ -149,6 +149,7 @@ class Mirror:
             return
         self.client.upload(run, report.name, report.read_bytes())
         link = f"./#/experiments/{self.experiment.id}/runs/{run.run_id}/artifacts/{report.name}"
+        link += database.workspace_query("?")
         now = self.client.experiment(self.store.folder.name) or self.experiment
         self._tag(now)
         note = now.tags.get(_NOTE, "")

@@ -12,13 +12,19 @@ from experiments.cluster.session import private_home
 from scripts.benchmarks.servers import Cluster
 from tests.commands import Command, engine_copy, free_port, run, statuses, wait_for
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.alone]
 CRASH_ONCE = """
 def prepare(method, settings):
     import os
     if not os.path.exists({0!r}):
         os.mkdir({0!r})
         os._exit(1)
+"""
+LONG_SILENCE = """
+def _chase(self, once=Dispatcher._chase):
+    for _ in range(1 if self.nodes.silent else int({} / CENSUS)):
+        once(self)
+Dispatcher._chase = _chase
 """
 
 
@@ -75,6 +81,20 @@ def test_a_node_that_cannot_be_set_up_costs_no_design(file, code, said, cluster,
     (tmp_path / "go").touch()
     assert said not in sweep.finished().err
     assert statuses(tmp_path / "runs" / "default") == ["ok"] * 20
+
+
+@pytest.mark.parametrize(("seconds", "status"), [(590, 0), (900, 1)])
+def test_a_node_has_as_long_to_start_a_worker_as_ray_allows_it(seconds, status, cluster, tmp_path):
+    """The node is silent for so many seconds, which this copy counts in an instant."""
+    engine_copy(tmp_path, [])
+    with (tmp_path / "experiments/cluster/dispatcher.py").open("a") as file:
+        file.write(LONG_SILENCE.format(seconds))
+    cluster.add("head", 1)
+    env = cluster.env | {"PYTHONPATH": str(tmp_path)}
+    sweep = run("sweep", "method=ula", cwd=tmp_path, env=env, status=status)
+    assert "No worker has started on" in sweep.err
+    assert ("its workers do not start" in sweep.err) == bool(status)
+    assert statuses(tmp_path / "runs" / "default") == ([] if status else ["ok"])
 
 
 def test_a_crash_before_the_first_design_on_the_only_node_is_tried_again(cluster, tmp_path):

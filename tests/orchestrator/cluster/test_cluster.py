@@ -11,7 +11,16 @@ import sssta
 from experiments.cluster import session
 from scripts.benchmarks.servers import Cluster
 from tests import oracle
-from tests.commands import Command, assert_mirrored, client, engine_copy, run, statuses, wait_for
+from tests.commands import (
+    Command,
+    assert_mirrored,
+    client,
+    engine_copy,
+    free_port,
+    run,
+    statuses,
+    wait_for,
+)
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +39,7 @@ def cluster(nodes, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.alone
 def test_faults_mark_one_design_each_and_are_tried_again(server, cluster, tmp_path):
     """The faults are in a copy of the engine, so they also show that the driver ships its code."""
     faults = ["if spec.theta_ml == 1: raise KeyError('planted')"]
@@ -54,6 +64,21 @@ def test_faults_mark_one_design_each_and_are_tried_again(server, cluster, tmp_pa
             len(client(study, server).get_metric_history(logged.info.run_id, "beam_pattern_db"))
             == 181
         )
+
+
+def test_auto_means_the_cluster_in_ray_address(cluster, tmp_path):
+    """With two on the machine, Ray's own search could find either."""
+    env = {"RAY_ADDRESS": f"127.0.0.1:{free_port()}", "SLURM_JOB_NUM_NODES": "3"}
+    sweep = "sweep", "method=ula", "ray.address=auto"
+    refused = run(*sweep, cwd=tmp_path, env=env, status=2)
+    assert f"{env['RAY_ADDRESS']} does not answer" in refused.err
+    joined = run(*sweep, cwd=tmp_path, env=env | {"RAY_ADDRESS": cluster.address})
+    assert "ended on 2 of the 3 nodes of its Slurm job" in joined.err
+
+
+def test_auto_leaves_aside_the_address_for_submitting_jobs(monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "http://127.0.0.1:8265")
+    assert session.cluster_address("auto") == "auto"
 
 
 def test_a_missing_token_is_explained(cluster, tmp_path, monkeypatch):

@@ -67,7 +67,7 @@ def test_the_terminal_shows_the_paper_beside_ours_and_no_chatter(paper_run):
         if row["method"] in ("cs_imdsm", "airms", "gridless")
         and float(row["residual"] or 0) > float(row["alpha"])
     }
-    assert "-m experiments.ui name=paper" in paper_run.out
+    assert "sssta ui name=paper" in paper_run.out
     assert all(line.startswith(("Designs ", "Waiting ")) for line in paper_run.err.splitlines())
 
 

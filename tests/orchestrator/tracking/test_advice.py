@@ -11,6 +11,7 @@ import pytest
 
 from experiments.tracking import schema
 from experiments.tracking.database import sqlite_uri
+from scripts.benchmarks.servers import mlflow_server
 from tests.commands import Command, assert_mirrored, client, free_port, run
 from tests.servers import postgresql, proxy
 
@@ -120,3 +121,19 @@ def test_a_damaged_database_is_kept_and_rebuilt(tmp_path):
     assert "could not be read, and is rebuilt" in run(*SWEEP, cwd=tmp_path).err
     assert (tmp_path / "runs" / "mlflow.db.old1").read_bytes() == damage
     assert_mirrored(tmp_path / "runs" / "default")
+
+
+@pytest.mark.slow
+def test_every_link_names_the_workspace_that_holds_the_runs(tmp_path, monkeypatch):
+    with mlflow_server(tmp_path, "--enable-workspaces") as uri:
+        client(tmp_path, uri).create_workspace("radar")
+        monkeypatch.setenv("MLFLOW_WORKSPACE", "radar")
+        for command in SWEEP, ("ui",):
+            link = run(*command, f"tracking.uri={uri}", cwd=tmp_path).out.split()[-1]
+            assert link.startswith(uri) and link.endswith("&workspace=radar")
+        assert_mirrored(study := tmp_path / "runs" / "default", uri)
+        tags = client(study, uri).get_experiment_by_name(study.name).tags
+        assert tags["mlflow.note.content"].endswith("report.html?workspace=radar)")
+    run(*SWEEP, cwd=tmp_path)  # our own database has no workspaces
+    monkeypatch.delenv("MLFLOW_WORKSPACE")
+    assert_mirrored(study)

@@ -9,6 +9,7 @@ from experiments.settings.compose import compose_sweep
 from experiments.settings.grid import expand
 from experiments.study.csv_views import write_tables
 from experiments.study.store import Store
+from experiments.tracking import client as our_client
 from experiments.tracking import schema
 from experiments.tracking.mirror import Mirror
 from experiments.tracking.owner import owner_of
@@ -121,3 +122,38 @@ def test_a_result_that_is_scored_again_updates_its_run(served, server, tmp_path)
         0.001,
         "nan",
     )
+
+
+def test_runs_that_a_namesake_adds_while_we_page_cost_us_none(server, tmp_path, monkeypatch):
+    mirror(study := computed(tmp_path / "paged", "range(7)"), server)
+    before, mlflow = active(study, server), client(study, server)
+    experiment, theirs = mlflow.get_experiment_by_name(study.name).experiment_id, set()
+
+    def namesake(**_):
+        """After each answer from MLflow, and so between any two pages."""
+        tags = {"design_id": f"theirs{len(theirs)}", "study": "another"}
+        theirs.add(mlflow.create_run(experiment, tags=tags).info.run_id)
+
+    monkeypatch.setattr(our_client, "PAGE", 3)
+    Mirror(Store(study), server, owner_of(Store(study)), namesake)
+    assert active(study, server) == before | theirs
+
+
+def test_an_mlflow_without_the_private_parts_gets_whole_runs(server, tmp_path, monkeypatch):
+    """MLflow's own client keeps what it needs, but shows us only its public names."""
+    import mlflow
+    from mlflow.store.artifact import artifact_repository_registry
+
+    class Public:
+        def __init__(self, uri, real=mlflow.MlflowClient):
+            inner = real(uri)
+            vars(self).update({key: getattr(inner, key) for key in dir(real) if key[0] != "_"})
+
+    with monkeypatch.context() as patch:
+        patch.setattr(mlflow, "MlflowClient", Public)
+        patch.delattr(artifact_repository_registry, "get_artifact_repository")
+        mirror(study := computed(tmp_path / "public"), server)
+    for each in assert_mirrored(study, server).values():
+        assert each.info.end_time == int(each.data.tags["finished"])
+        files = client(study, server).list_artifacts(each.info.run_id)
+        assert [file.path for file in files] == ["dipoles.csv"]
