@@ -1,4 +1,5 @@
 import functools
+import os
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from hypothesis import settings
 
 from tests.turns import Turns
 
+# Workers inherit the width of pytest's terminal, to which the commands would fit their output.
+os.environ.pop("COLUMNS", None)
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
 
