@@ -24,7 +24,9 @@ reference_phase: given       # or free
 nulls: null                  # a sector such as 30..40@-50, or a CSV file of them
 
 # The elements.
-element: dipole              # or isotropic, cosine, or a far-field file
+element: dipole              # or isotropic, cosine, or a far-field file, or a folder with one for each port
+element_axes: null           # the axis that its file faces, then that of the line: zy, xy, xz
+touchstone: null             # the S-parameters of those ports
 element_exponent: 1          # cosine
 orientations: xyz
 ground: null                 # height over a ground plane

@@ -12,12 +12,13 @@ from types import UnionType
 from typing import Any, Protocol
 
 from .errors import InputError, shown, suggestion
-from .files import far_field, nulls, patterns, sites, zones
+from .files import far_field, nulls, patterns, ports, sites, touchstone, zones
 from .files.given import GivenFile, UsersFile
 from .files.text import FREQUENCIES, hertz, keyword, number_text, plain, read_bytes
 from .physics.elements import ELEMENTS
 from .physics.far_field import FarField
 from .physics.model import AXES, LIGHT_SPEED
+from .physics.ports import Network, PortPatterns
 from .reference import Reference
 from .tables import KeepOut, Nulls, Sites
 
@@ -137,6 +138,20 @@ class Orientations:
 
 
 @dataclass(frozen=True)
+class Axes:
+    allowed = "two of the letters x, y and z, such as xy, or none"
+
+    def check(self, key: str, value: Any) -> str | None:
+        if value is None:
+            return None
+        letters = keyword(str(value)).replace("+", "")
+        letters = {"x": "xy", "y": "yx", "z": "zy"}.get(letters, letters)  # a row, lying level
+        if len(letters) != 2 or len(set(letters) & set(AXES)) != 2:
+            raise refusal(key, value, self)
+        return letters
+
+
+@dataclass(frozen=True)
 class Choice:
     options: tuple[str, ...]
 
@@ -195,10 +210,13 @@ class SectorOrFile(File):
 class ElementOrFile(File, Choice):
     @property
     def allowed(self) -> str:
-        return f"one of {', '.join(self.options)}, or {self.what}"
+        return f"one of {', '.join(self.options)}, {self.what}"
 
     def is_path(self, text: str) -> bool:
         return keyword(text) not in self.options
+
+    def read(self, path: str | os.PathLike[str]) -> UsersFile:
+        return ports.read_element(path)
 
     def check(self, key: str, value: Any) -> Any:
         if value is None:
@@ -224,9 +242,17 @@ NULLS = SectorOrFile(
 ELEMENT = ElementOrFile(
     tuple(ELEMENTS),
     "elements",
-    far_field.parse_far_fields,
+    ports.parse_element,
     far_field.MAX_BYTES,
-    FarField,
-    "the path of a far-field file",
+    FarField | PortPatterns,
+    "a folder or an index with a pattern for each port, or the path of a far-field file",
+    suffix="",
+)
+TOUCHSTONE = File(
+    "networks",
+    touchstone.parse_touchstone,
+    touchstone.MAX_BYTES,
+    Network,
+    "the path of a Touchstone file",
     suffix="",
 )

@@ -6,15 +6,16 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .errors import InputError, warn
-from .files.far_field import Picked
-from .files.given import GivenFile
 from .files.patterns import reference_notes
+from .files.settling import settled_files
 from .kinds import (
     ELEMENT,
     NULLS,
     REFERENCE,
     SITES,
+    TOUCHSTONE,
     ZONES,
+    Axes,
     Choice,
     File,
     Frequency,
@@ -25,6 +26,7 @@ from .kinds import (
     Scalable,
 )
 from .physics.far_field import FarField
+from .physics.ports import Network, PortPatterns
 from .reference import Reference
 from .tables import KeepOut, Nulls, Sites
 
@@ -131,7 +133,7 @@ class Spec:
     frequency: float | None = _setting(
         None, Frequency(), "lets lengths carry a unit, and gives tables in millimetres"
     )
-    element: FarField | str | os.PathLike[str] = _setting(  # noqa: RUF009
+    element: FarField | PortPatterns | str | os.PathLike[str] = _setting(  # noqa: RUF009
         "dipole", ELEMENT, "what stands at each site"
     )
     element_exponent: float = _setting(
@@ -164,6 +166,12 @@ class Spec:
     )
     keep_out: KeepOut | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
         None, ZONES, "a table of zones that hold no element's centre"
+    )
+    touchstone: Network | str | os.PathLike[str] | None = _setting(  # noqa: RUF009
+        None, TOUCHSTONE, "the S-parameters of the ports whose patterns element gives"
+    )
+    element_axes: str | None = _setting(
+        None, Axes(), "the axis that an element's file faces, then that of the line; none: zy"
     )
 
     def __post_init__(self) -> None:
@@ -203,11 +211,7 @@ def without_units(
                 plain[key] = (kinds or KINDS)[key].check(key, value.at(settings["frequency"]))
             except InputError as error:
                 raise InputError(f"{error} That is {value} at this frequency.") from None
-    for key in FILES:  # in this order, since one may follow another
-        value = plain.get(key)
-        if isinstance(file := value.file if isinstance(value, Picked) else value, GivenFile):
-            plain[key] = file.settled(plain)
-    return plain
+    return plain | settled_files(plain, FILES)
 
 
 def check_together(settings: Mapping[str, Any]) -> None:
@@ -289,5 +293,5 @@ SCENARIO = (
     "reference",
     *("scan", "bandwidth", "frequency", "element", "element_exponent", "orientations", "ground"),
     *("reference_phase", "max_width", "outline", "phi_ml", "guard_x"),
-    *("nulls", "sites", "keep_out"),
+    *("nulls", "sites", "keep_out", "touchstone", "element_axes"),
 )

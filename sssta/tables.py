@@ -76,6 +76,7 @@ class Sites(_Table):
     places: Reals = field(repr=False)  # (N, 2): x and y. On a line, x is zero
     names: tuple[str, ...] = field(default=(), repr=False)  # the user's, or else rows from 1
     orientations: tuple[str, ...] = field(default=(), repr=False)  # empty where it is open
+    named: bool = field(default=True, repr=False, kw_only=True)  # and not only numbered by row
     # How a line was brought onto the y axis: by a quarter turn from x to y, then this much less x.
     turned: bool = field(default=False, repr=False, kw_only=True)
     shift: float = field(default=0.0, repr=False, kw_only=True)
@@ -84,6 +85,7 @@ class Sites(_Table):
         places = _read_only(self.places, 2)
         vars(self).update(
             places=places,
+            named=self.named and bool(self.names),
             names=tuple(self.names) or tuple(str(row + 1) for row in range(len(places))),
             orientations=tuple(self.orientations) or ("",) * len(places),
         )

@@ -16,7 +16,8 @@ _GROUPS = {
         "reference reference_phase nulls"
     ),
     "The elements and their weights:": (
-        "element element_exponent orientations ground min_dipoles redesign min_white_noise_gain_db"
+        "element element_axes touchstone element_exponent orientations ground min_dipoles "
+        "redesign min_white_noise_gain_db"
     ),
     "Where elements may stand:": "sites keep_out",
     "Panels:": "max_width outline phi_ml guard_x",

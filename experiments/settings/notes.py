@@ -22,7 +22,6 @@ from .limits import doubtful_signs, limits_of
 MOST_SPANS = 6
 MOST_USES = 8  # of an element from a file, that are looked at for notes
 _USE = ("element", "frequency", "reference", "theta_ml", "gamma", "eta", "max_width", "phi_ml")
-_TABLES = [key for key in FILES if key not in ("element", "reference")]  # those have more to say
 LOBE_SAMPLES = 2  # with fewer to a lobe, a fit can put its peaks between the samples
 _COUNTING = ("max_dipoles", "min_dipoles", "max_mask_level_db")
 _UNCOUNTED = {method for method in METHODS if "max_dipoles" not in settings_of(method)}
@@ -66,8 +65,12 @@ def design_notes(designs: list[Design]) -> Iterator[str]:
             yield f"{key} has no effect without {needed}."
     yield from _coarse_step(designs)
     yield from _elements(designs)
-    tables = (d.settings[key] for d in designs for key in _TABLES if key in d.settings)
-    yield from dict.fromkeys(note for table in tables for note in table.notes)
+    files = (d.settings[key] for d in designs for key in FILES if key in d.settings)
+    plain = (file for file in files if not isinstance(file, str | FarField | Reference))
+    yield from dict.fromkeys(note for file in plain for note in file.notes)
+    turned = [d.settings.get("element", "") for d in designs if "element_axes" in d.settings]
+    if turned and all(isinstance(element, str) for element in turned):
+        yield "element_axes has no effect without an element from a file."
     for reference in dict.fromkeys(r for d in designs if (r := d.settings.get("reference"))):
         using = [d.settings for d in designs if d.settings.get("reference") == reference]
         free = all(settings.get("reference_phase") == "free" for settings in using)

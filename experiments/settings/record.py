@@ -78,8 +78,8 @@ def files_of(sweep: Sweep) -> dict[str, UsersFile]:
 
 def copy_name(key: str, file: UsersFile) -> str:
     """Where a study keeps its copy of the file that the setting `key` names."""
-    stem, own = Path(file.name).stem.removesuffix(f".{file.digest}"), Path(file.name).suffix
-    suffix = FILES[key].suffix or (own if re.fullmatch(r".[0-9A-Za-z]{1,8}", own) else ".txt")
+    stem = Path(file.name).stem.removesuffix(f".{file.digest}")
+    suffix = FILES[key].suffix or getattr(file, "suffix", "")
     name = re.sub(r"[^\w-]", "_", stem)[:40]
     return f"{FILES[key].folder}/{name}.{file.digest}{suffix}"
 

@@ -80,7 +80,7 @@ def parse(key: str, text: str, option: Option, folder: str = "") -> Any:
     text = unquoted(text)
     if not option.many:
         return _one(key, text, option.kind, folder)
-    if _is_path(text, option.kind) and os.path.isfile(os.path.join(folder, text)):  # noqa: PTH113, PTH118
+    if text and _is_path(text, option.kind) and os.path.exists(os.path.join(folder, text)):  # noqa: PTH110, PTH118
         return [_one(key, text, option.kind, folder)]  # its name may hold a comma
     if not (listed := text.strip() and items(key, text, option.kind)):
         raise InputError(f"{key} is empty: {key} must be {option.kind.allowed}, or a list of such.")

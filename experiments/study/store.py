@@ -29,7 +29,8 @@ FORMAT = 3
 FILE = "study.db"
 SETTLED = ("ok", "no_solution")  # any other status is tried again
 _PAGE = 500
-_SETTLING = ("bandwidth", "element", "sites")  # besides frequency, these bear on a file's meaning
+# Besides frequency, these bear on a file's meaning.
+_SETTLING = ("bandwidth", "element", "element_axes", "sites")
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE results (
@@ -295,10 +296,15 @@ def array_of(record: Record) -> Array:
 
 def _stored(settings: dict[str, Any]) -> dict[str, Any]:
     """With each file as the digest of its meaning, and what was typed in place of one as text."""
-    given = FILES.keys() & settings.keys()
-    return settings | {
-        key: settings[key].digest if file_of(settings[key]) else str(settings[key]) for key in given
-    }
+    stored = dict(settings)
+    for key in FILES.keys() & settings.keys():
+        if file_of(value := settings[key]):
+            stored[key] = value.digest
+        elif FILES[key].is_path(text := str(value)):
+            del stored[key]  # another file gave it, as an index gives the sites
+        else:
+            stored[key] = text
+    return stored
 
 
 def _meaning(key: str, stored: dict[str, Any]) -> str:

@@ -21,7 +21,7 @@ def element_notes(spec: Spec) -> Iterator[str]:
         return
     yield from element.notes
     name, coverage = shown(element.name), problem_of(spec).coverage
-    if spec.bandwidth:
+    if spec.bandwidth and not element.band:
         yield f"{name}: across the bandwidth, the element keeps the pattern of the centre."
     field = element.at(*coverage.beam)
     best = float(decibels(np.linalg.norm(field)))

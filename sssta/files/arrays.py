@@ -55,7 +55,7 @@ def read_array(
     file = Path(path) / "dipoles.csv" if Path(path).is_dir() else Path(path)
     table = layouts.parse_layout(read_bytes(file, MAX_BYTES), str(file), id)
     frequency = table_frequency(table, frequency)
-    places, (names, named) = layouts.read_places(table, frequency), layouts.read_names(table)
+    places, (names, kind) = layouts.read_places(table, frequency), layouts.read_names(table)
     axes, weights = layouts.read_orientations(table), _weights(table)
     if oriented and not any(axes) and not table.all("orientation"):
         _lacks_orientations(table)
@@ -71,7 +71,7 @@ def read_array(
             axes = layouts.turned_axes(axes)
     (x, y), axes = places.T, [axis or "x" for axis in axes]
     ours = [names[row] for row in np.lexsort((axes, x, y))]
-    if not named and ours == [str(row + 1) for row in range(len(names))]:
+    if kind != "site" and ours == [str(row + 1) for row in range(len(names))]:
         names = []  # they say no more than our own numbers do
     array = Array(positions=y, positions_x=x, orientations=axes, weights=weights, names=names)
     return ArrayFile(array, frequency, table.notes)

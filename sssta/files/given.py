@@ -5,6 +5,7 @@ Lengths need `frequency`, for one, and a sweep may give several. What a file set
 """
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -23,6 +24,12 @@ class GivenFile:
     @property
     def name(self) -> str:
         return Path(self.source).name
+
+    @property
+    def suffix(self) -> str:
+        """For a study's copy, unless all of its kind have the same."""
+        own = Path(self.source).suffix
+        return own if re.fullmatch(r".[0-9A-Za-z]{1,8}", own) else ".txt"
 
     @cached_property
     def digest(self) -> str:

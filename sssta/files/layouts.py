@@ -168,13 +168,13 @@ def _note_gaps(table: Table, sites: Complexes, frequency: float | None) -> None:
     )
 
 
-def read_names(table: Table) -> tuple[list[str], bool]:
-    """Each row's name or else its number, and whether they are more than a count of some kind."""
+def read_names(table: Table) -> tuple[list[str], str]:
+    """Each row's name or else its number, and the quantity of the column that gave them, if any."""
     rows = [str(row + 1) for row in range(len(table.lines))]
     with suppress(IndexError, ValueError, RecursionError):
         listed = json.loads(_LISTED_NAMES.findall(table.title)[0])
         if len(listed) == len(rows):
-            return [str(name).removeprefix("'") for name in listed], True
+            return [str(name).removeprefix("'") for name in listed], "site"
     columns = [c for key in ("site", "a number", "id", "dipole") for c in table.all(key)]
     columns = [column for column in columns if any(column.cells)]
     columns.sort(key=lambda column: column.heading.name != "site")
@@ -184,11 +184,11 @@ def read_names(table: Table) -> tuple[list[str], bool]:
     spare = [c for c in columns if c is not used and c.quantity.name != "dipole"]
     table.skip(spare, f"{used.title} names the elements" if used else "it names no one element")
     if not used:
-        return rows, False
+        return rows, ""
     names = [" ".join(cell.split()) or row for cell, row in zip(used.cells, rows, strict=True)]
     unfit = [len(name) > LONGEST_NAME or not name.isprintable() for name in names]
     table.refuse(used, np.array(unfit), f"must be plain text of up to {LONGEST_NAME} characters.")
-    return names, used.quantity.name == "site"
+    return names, used.quantity.name
 
 
 def read_orientations(table: Table, *, optional: bool = False) -> list[str]:

@@ -30,7 +30,7 @@ class SitesFile(GivenFile):
 
     def _sites(self, table: Table, frequency: float | None) -> Sites:
         places = layouts.read_places(table, table_frequency(table, frequency))
-        names, _ = layouts.read_names(table)
+        names, kind = layouts.read_names(table)
         axes = layouts.read_orientations(table, optional=True)
         table.check()
         _refuse_twins(table, places, names)
@@ -41,6 +41,7 @@ class SitesFile(GivenFile):
             line.places,
             tuple(names),
             tuple(layouts.turned_axes(axes) if line.turned else axes),
+            named=bool(kind),
             turned=line.turned or not table.all("position"),
             shift=line.shift,
             name=self.name,

@@ -57,7 +57,7 @@ class Radiator:
     ) -> Complexes:
         """From the array factors of the sources, and of the sources turned upside down."""
         if self.ground is None:
-            return self.element.field(toward, direct)
+            return self.element.field(toward, direct, ratio)
         up = phasors(ratio * self.ground * toward.n)
         signs = IMAGE.reshape(3, *[1] * toward.n.ndim)
         return self.element.field(toward, direct * up + signs * image * up.conj()) * (toward.n >= 0)

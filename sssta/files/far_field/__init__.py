@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,23 +31,59 @@ class FarFieldFile(GivenFile):
     blocks: dict[float | None, Block] = field(repr=False)
 
     def settled(self, settings: Mapping[str, Any]) -> "Picked":
-        return self.at(settings.get("frequency"))
+        get = settings.get
+        return self.at(get("frequency"), get("bandwidth", 0), get("element_axes"))
 
-    def at(self, frequency: float | None) -> "Picked":
+    def at(
+        self, frequency: float | None, bandwidth: float = 0, axes: str | None = None
+    ) -> "Picked":
         """The pattern at `frequency`, which may be left out where there is only one."""
-        if frequency not in self._made:
-            self._made[frequency] = self._make(frequency)
-        return self._made[frequency]
+        key = frequency, bandwidth if len(self.blocks) > 1 else 0, axes
+        if key not in self._made:
+            self._made[key] = self._make(*key)
+        return self._made[key]
 
-    def _make(self, frequency: float | None) -> "Picked":
-        stated = self._nearest(frequency)
-        made = far_field(self.blocks[stated], self.source, self.name)
-        notes = list(made.notes)
-        if frequency and stated and abs(stated / frequency - 1) > SAME:
-            has, wanted = frequency_text(stated), frequency_text(frequency)
-            notes.append(f"its pattern at {has} stands for that at {wanted}.")
-        named = tuple(f"{shown(self.name)}: {note}" for note in notes)
-        return Picked(made.thetas, made.phis, made.values, made.whole, self.name, named, file=self)
+    def _make(self, frequency: float | None, bandwidth: float, axes: str | None) -> "Picked":
+        used = self._over_band(frequency, bandwidth) if frequency and bandwidth else []
+        band = {at: far_field(self.blocks[at], self.source, self.name, axes) for at in used}
+        if frequency and len(band) > 1:
+            made = self._mixed(band, frequency, bandwidth)
+        else:
+            stated = self._nearest(frequency)
+            made = far_field(self.blocks[stated], self.source, self.name, axes)
+            if frequency and stated and abs(stated / frequency - 1) > SAME:
+                has, wanted = frequency_text(stated), frequency_text(frequency)
+                note = f"its pattern at {has} stands for that at {wanted}."
+                made = replace(made, notes=(*made.notes, note))
+        parts = {part.name: getattr(made, part.name) for part in fields(FarField)}
+        parts["notes"] = tuple(f"{shown(self.name)}: {note}" for note in made.notes)
+        return Picked(**parts, file=self)
+
+    def _over_band(self, frequency: float, bandwidth: float) -> list[float]:
+        """The frequencies within the band, and the next beyond each end."""
+        stated, half = sorted(filter(None, self.blocks)), bandwidth / 200 - SAME
+        below = [at for at in stated if at <= frequency * (1 - half)][-1:]
+        above = [at for at in stated if at >= frequency * (1 + half)][:1]
+        if not stated[0] <= frequency <= stated[-1]:
+            self._nearest(frequency)  # refuses one that is far outside
+        return sorted({*below, *(at for at in stated if abs(at / frequency - 1) < half), *above})
+
+    def _mixed(self, band: dict[float, FarField], frequency: float, bandwidth: float) -> FarField:
+        if len({pattern.polarised for pattern in band.values()}) > 1:
+            raise InputError(f"{self.source}: some frequencies have a field, and some only a gain.")
+        ratios = [round(at / frequency, 9) for at in band]
+        notes = list(dict.fromkeys(note for pattern in band.values() for note in pattern.notes))
+        if min(1 - ratios[0], ratios[-1] - 1) < bandwidth / 200 - SAME:
+            low, high = frequency_text(min(band)), frequency_text(max(band))
+            notes.append(f"outside {low} to {high}, the band has the nearest of its patterns.")
+        if (gap := np.diff(ratios).max()) > 2 * NEAR + SAME:
+            notes.append(f"it is interpolated between frequencies up to {100 * gap:.0f}% apart.")
+        return replace(
+            band[min(band, key=lambda at: abs(at - frequency))],
+            whole=all(pattern.whole for pattern in band.values()),
+            notes=tuple(notes),
+            band=tuple(zip(ratios, band.values(), strict=True)),
+        )
 
     def _nearest(self, frequency: float | None) -> float | None:
         if len(self.blocks) == 1:

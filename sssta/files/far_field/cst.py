@@ -5,27 +5,38 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...errors import InputError
 from .lines import OWN_AXES, Block, Lines, complex_pairs
 
 SUFFIXES = (".ffs",)
 MARK = re.compile(r"//\s*(CST Farfield Source|>> Total #phi)", re.IGNORECASE)
+_COLUMNS = re.compile(r">>\s*(phi|theta)\W+(?:phi|theta)\W+re", re.IGNORECASE)
 
 
 def blocks(text: str, source: str) -> Iterator[Block]:
     lines = Lines(text, source, remark="//")
-    frequencies, notes = _header(lines)
+    if (named := _COLUMNS.search(text, 0, 2**14)) and named[1].lower() != "phi":
+        raise InputError(f"{source}: its rows must begin with phi and then theta, as CST's do.")
+    powers, triples = _header(lines)
+    turned = len(triples) == 3 and not np.allclose(triples[1:], [[0, 0, 1], [1, 0, 0]])
+    origin, frame = tuple(triples[0] if triples else ()), tuple(np.ravel(triples[1:]).tolist())
     size = 0
-    for frequency in frequencies:
+    for watts, frequency in powers:
         if not size or len(lines.peek().split()) == 2:
             phis, thetas = lines.numbers(2, "the numbers of phi and theta samples")
             size = lines.count(phis, "phi samples") * lines.count(thetas, "theta samples")
         rows = lines.rows(size, 6)
-        yield Block(frequency, rows[:, 1], rows[:, 0], complex_pairs(rows[:, 2:]), notes)
+        block = Block(frequency, rows[:, 1], rows[:, 0], complex_pairs(rows[:, 2:]))
+        notes = (OWN_AXES,) if turned else ()
+        yield block._replace(notes=notes, watts=max(watts, 0), origin=origin, frame=frame)
     lines.end()
 
 
-def _header(lines: Lines) -> tuple[list[float], tuple[str, ...]]:
-    """Versions differ in what comes first. All end with three powers and a frequency, for each."""
+def _header(lines: Lines) -> tuple[list[tuple[float, float]], list[list[float]]]:
+    """Each block's stimulated power and frequency; and the position and the axes.
+
+    Versions differ in what comes first. All end with three powers and a frequency, for each.
+    """
     singles, triples = [], []
     while (width := len(lines.peek().split())) != 2:
         if lines.peek() == "farfield":
@@ -39,5 +50,4 @@ def _header(lines: Lines) -> tuple[list[float], tuple[str, ...]]:
         raise lines.cut_short("it ends within its header")
     if len(singles) < 4 or before == 3 or (before == 2 and singles[1] != len(singles) // 4):
         raise lines.error("the header must give three powers and a frequency for each block.")
-    turned = len(triples) == 3 and not np.allclose(triples[1:], [[0, 0, 1], [1, 0, 0]])
-    return singles[before + 3 :: 4], (OWN_AXES,) * turned
+    return list(zip(singles[before + 2 :: 4], singles[before + 3 :: 4], strict=True)), triples

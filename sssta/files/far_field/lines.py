@@ -26,6 +26,11 @@ class Block(NamedTuple):
     notes: tuple[str, ...] = ()
     total: bool = True  # no polarisation is left out
     grounded: bool = False  # nothing is radiated behind the x-y plane
+    watts: float = 0.0  # the incident power, if it is stated
+    origin: tuple[float, ...] = ()  # of the phases, in metres, if it is stated
+    frame: tuple[float, ...] = ()  # its z and x axes, if they are stated
+    axes: str = "zy"  # that it faces, and that the line lies along, by its format's custom
+    guessed: str = ""  # how directions that the file lacks were filled in
 
 
 def complex_pairs(numbers: Reals) -> Complexes:

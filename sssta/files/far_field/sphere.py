@@ -17,24 +17,49 @@ SAME_FIELD = 0.02  # of the strongest: how far two samples of one direction may 
 _Half = tuple[Reals, Complexes]  # a half plane's rising thetas (K,), and fields (3 or 1, K)
 
 
-def far_field(block: Block, source: str, name: str) -> FarField:
-    """The notes are without the file's name."""
-    _check(block, source)
+def far_field(block: Block, source: str, name: str, axes: str | None = None) -> FarField:
+    """`axes` are as `element_axes`. The notes are without the file's name."""
+    check_samples(block, source)
+    axes = axes or block.axes
+    if (block.theta == 90).all() and len(set(block.phi)) > 2:
+        block, axes = _from_azimuth(block, axes, source), "zy"
     notes = list(block.notes)
     theta, phi = np.round(block.theta, DECIMALS), np.round(block.phi, DECIMALS)
-    halves = _halves(theta, phi, _cartesian(theta, phi, block.values), source)
+    halves = half_planes(theta, phi, _cartesian(theta, phi, block.values), source)
     plane, *others = {round(at % 180, DECIMALS) for at in halves}
-    if not others and plane != 90:
+    if not others and plane != 90 and axes == "zy":
         notes.append(f"it is turned about z, so that its cut at phi = {plane:g}° lies along y.")
         phi = phi + 90 - plane
-        halves = _halves(theta, phi, _cartesian(theta, phi, block.values), source)
-    known = _is_whole(halves, block.grounded) and block.total
-    notes += _lacking(block, halves, known)
+        halves = half_planes(theta, phi, _cartesian(theta, phi, block.values), source)
+    known = is_whole(halves, block.grounded) and block.total and not block.guessed
+    notes += lacking(block, halves, known)
     thetas, phis, values = _grid(_completed(halves), block.grounded, source)
-    return FarField(thetas, phis, _normalised(values.conj()), known, name, tuple(notes))
+    return FarField(thetas, phis, _normalised(values.conj()), known, name, tuple(notes), axes)
 
 
-def _check(block: Block, source: str) -> None:
+def _from_azimuth(block: Block, axes: str, source: str) -> Block:
+    """A cut along the horizon, as the cut along a line. E_theta lies across it, and E_phi in it."""
+    if "z" in axes and axes != "zy":
+        raise InputError(
+            f"{source} is one cut in the x-y plane, which element_axes={axes} does not lie in."
+        )
+    values = block.values
+    if len(values) == 2:
+        values = np.array([values[1], -values[0]])
+    angles, facing = block.phi, "y" if axes == "yx" else "x"
+    if axes == "yx":  # seen from +y, the angles toward +x fall
+        angles, values = 90 - angles, -values
+    note = f"its cut along the horizon is laid along the line, with broadside at +{facing}."
+    return block._replace(
+        theta=angles,
+        phi=np.full(len(angles), 90.0),
+        values=values,
+        notes=(*block.notes, note),
+        grounded=False,
+    )
+
+
+def check_samples(block: Block, source: str) -> None:
     if len(block.theta) > MAX_DIRECTIONS:
         raise InputError(
             f"{source}: {len(block.theta):,} directions are over the limit of {MAX_DIRECTIONS:,}."
@@ -54,16 +79,21 @@ def _check(block: Block, source: str) -> None:
 
 
 def _cartesian(theta: Reals, phi: Reals, values: Complexes) -> Complexes:
-    """The formulas for theta_hat and phi_hat hold at a negative theta too, as programs use them."""
     values = values / max(abs(values).max(), 1e-300)
     if len(values) == 1:
         return values
+    theta_hat, phi_hat = unit_vectors(theta, phi)
+    return values[0] * theta_hat + values[1] * phi_hat
+
+
+def unit_vectors(theta: Reals, phi: Reals) -> Reals:
+    """theta_hat and phi_hat. The formulas hold at a negative theta too, as programs use them."""
     t, p = np.radians(theta), np.radians(phi)
-    theta_hat = np.array([np.cos(t) * np.cos(p), np.cos(t) * np.sin(p), -np.sin(t)])
-    return values[0] * theta_hat + values[1] * np.array([-np.sin(p), np.cos(p), 0 * p])
+    theta_hat = np.cos(t) * np.cos(p), np.cos(t) * np.sin(p), -np.sin(t)
+    return np.array([theta_hat, (-np.sin(p), np.cos(p), 0 * p)])
 
 
-def _halves(theta: Reals, phi: Reals, fields: Complexes, source: str) -> dict[float, _Half]:
+def half_planes(theta: Reals, phi: Reals, fields: Complexes, source: str) -> dict[float, _Half]:
     """By phi from 0 to 360, with theta from 0 to 180. A pole's sample serves every half plane."""
     signed = np.round((theta + 180) % 360 - 180, DECIMALS)
     theta, phi = abs(signed), np.round(phi + 180 * (signed < 0), DECIMALS)
@@ -101,14 +131,14 @@ def _span(halves: dict[float, _Half]) -> tuple[float, float]:
     return max(a[0] for a, _ in halves.values()), min(a[-1] for a, _ in halves.values())
 
 
-def _is_whole(halves: dict[float, _Half], grounded: bool) -> bool:
+def is_whole(halves: dict[float, _Half], grounded: bool) -> bool:
     (low, high), steps = _span(halves), _steps(halves)
     # Samples at the middles of cells stop half a step short.
     reached = max(low, (90 if grounded else 180) - high) <= min(steps[0], 5)
     return bool(reached and np.less_equal(steps, WIDEST_STEP).all())
 
 
-def _lacking(block: Block, halves: dict[float, _Half], whole: bool) -> Iterator[str]:
+def lacking(block: Block, halves: dict[float, _Half], whole: bool) -> Iterator[str]:
     if len(block.values) == 1:
         phase = "" if np.iscomplexobj(block.values) else ", with one phase in all directions"
         yield f"it gives no polarised field, so the element is taken to match any wave{phase}."
@@ -117,7 +147,7 @@ def _lacking(block: Block, halves: dict[float, _Half], whole: bool) -> Iterator[
     if whole:
         return
     (low, high), (down, around) = _span(halves), _steps(halves)
-    assumed = []
+    assumed = [block.guessed] if block.guessed else []
     if len(halves) == 1:
         assumed.append("it has half a cut, taken to hold all around z")
     elif around > 180 or (around == 180 and len(halves) > 2):

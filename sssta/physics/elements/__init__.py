@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from numpy.typing import ArrayLike
+
 from ..._types import Complexes
 from ..directions import Directions
 from .cosine import Cosine
@@ -27,11 +29,12 @@ class Element(Protocol):
     def detail(self) -> float:
         """The length in wavelengths of an array whose pattern varies as fast as this one."""
 
-    def field(self, toward: Directions, sums: Complexes) -> Complexes:
+    def field(self, toward: Directions, sums: Complexes, ratio: ArrayLike = 1.0) -> Complexes:
         """The field of elements whose array factors, one for each orientation, are `sums` (3, ...).
 
         Shape (3, ...), along x, y and z, of which only the part across the direction counts; or
-        shape (1, ...) if the element is not polarised.
+        shape (1, ...) if the element is not polarised. `ratio` is the frequency over the centre
+        frequency: one number, or one for each direction.
         """
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._types import Complexes
 from ..directions import Directions
@@ -20,5 +21,5 @@ class Cosine:
     def detail(self) -> float:
         return math.sqrt(self.exponent) / 2
 
-    def field(self, toward: Directions, sums: Complexes) -> Complexes:
+    def field(self, toward: Directions, sums: Complexes, ratio: ArrayLike = 1.0) -> Complexes:
         return sums[:1] * np.where(toward.n < 0, 0, abs(toward.n) ** self.exponent)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from ..._types import Complexes
 from ..directions import Directions
 
@@ -13,5 +15,5 @@ class Dipole:
     whole = True
     detail = 0.0
 
-    def field(self, toward: Directions, sums: Complexes) -> Complexes:
+    def field(self, toward: Directions, sums: Complexes, ratio: ArrayLike = 1.0) -> Complexes:
         return sums

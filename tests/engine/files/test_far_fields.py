@@ -1,6 +1,8 @@
 """Far-field files, held to the closed forms that they were written from."""
 
 import pickle
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import pytest
 import sssta
 from sssta.files import far_field
 from sssta.files.far_field import parse_far_fields, read_far_fields
+from sssta.physics.directions import Directions
 from tests.far_fields import PHIS, THETAS, WRITERS, ffd, ffe, nec2c, squinted
 
 COARSE = np.arange(0, 181, 45.0), np.arange(0, 361, 90.0)
@@ -170,3 +173,50 @@ def test_what_is_too_large_is_refused_unread(tmp_path):
         read_far_fields(tmp_path / "huge.ffd")
     with pytest.raises(sssta.InputError, match=r"line 2: .* limit of 1,100,000"):
         read("0 180 1000000\n0 360 1000000\n")
+
+
+@pytest.mark.parametrize("offset", [(0, 3, 0), (-6, 2, 4), (0, 0, -9)])
+def test_a_far_phase_reference_makes_no_false_nulls(offset):
+    def moved(theta, phi):
+        return np.exp(2j * np.pi * np.dot(offset, toward(theta, phi))) * squinted(theta, phi)
+
+    assert misfit(read(ffd({1e9: moved}, THETAS[::2], PHIS[::2])), moved, *anywhere()) < 0.01
+
+
+def test_a_band_takes_each_direction_at_its_own_frequency():
+    def at(ratio):
+        def element(theta, phi):
+            _, v, n = toward(theta, phi)
+            delay = np.exp(2j * np.pi * ratio * (2 * n - 7))
+            return (1 + 2 * (ratio - 1) * v * n) * delay * squinted(theta, phi)
+
+        return element
+
+    file = parse_far_fields(
+        ffd({r * 1e9: at(r) for r in (0.7, 0.9, 0.97, 1.04, 1.1)}).encode(), "a"
+    )
+    found = pickle.loads(pickle.dumps(file.at(1e9, bandwidth=20)))
+    assert found.notes == () and found != file.at(1e9)
+    assert "outside 700MHz to 1.1GHz" in file.at(1e9, bandwidth=30).notes[0]
+    theta, phi = anywhere()
+    ratios = np.resize([0.9, 0.93, 1, 1.1], len(theta))
+    together = found.field(Directions(*toward(theta, phi)), np.ones((3, 1)), ratios)
+    for ratio in set(ratios):
+        alone = SimpleNamespace(at=partial(found.at, ratio=ratio))
+        assert misfit(alone, at(ratio), theta, phi) < 0.005
+        assert alone.at(*toward(theta, phi))[:, ratios == ratio] == pytest.approx(
+            together[:, ratios == ratio]
+        )
+    assert misfit(file.at(1e9), at(1.1), theta, phi) > 0.05
+
+
+@pytest.mark.parametrize(
+    ("axes", "ours"),
+    [("xy", lambda x, y, z: (-z, y, x)), ("xz", lambda x, y, z: (y, z, x))],
+)
+def test_an_element_that_faces_x_is_turned(axes, ours, write):
+    path = write(ffd({1e9: squinted}), "a.ffd")
+    plain, turned = (sssta.Spec(element=path, element_axes=it).element for it in (None, axes))
+    own = toward(*anywhere())
+    assert turned.at(*ours(*own)) == pytest.approx(np.array(ours(*plain.at(*own))))
+    assert turned != plain == sssta.Spec(element=path, element_axes="+z").element

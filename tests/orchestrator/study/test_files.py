@@ -2,7 +2,9 @@
 
 import pickle
 import shutil
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import sssta
@@ -13,7 +15,9 @@ from experiments.study.csv_views import write_tables
 from experiments.study.store import Store, array_of
 from experiments.tracking.content import content_of
 from sssta.files.dipoles import dipole_rows
+from sssta.files.touchstone import touchstone_text
 from tests import oracle
+from tests.ports import Board
 
 TABLES = {
     "sites.csv": "name,y (mm)\nB,150\n=A,0\nC,300\n",
@@ -90,3 +94,30 @@ def test_sectors_in_a_study_file(tmp_path):
     (tmp_path / "s.yaml").write_text("method: gridless\nnulls: [30..40@-50, -35@-45.5 dB, null]\n")
     found = [str(d.settings.get("nulls")) for d in designs_of(f"file={tmp_path / 's.yaml'}")]
     assert found == ["30..40@-50", "-35@-45.5", "None"]
+
+
+@pytest.mark.parametrize("sites", ["none", "some.csv"])
+def test_a_study_keeps_the_ports_patterns_in_one_file(sites, tmp_path, monkeypatch):
+    board = Board()
+    board.hfss(tmp_path / "mine/ports", frequencies=[2.9e9, 3e9, 3.1e9])
+    hertz = np.array([2.9e9, 3e9, 3.1e9])
+    Path("a.s4p").write_text(touchstone_text(hertz, np.array([board.s(at) for at in hertz])))
+    Path("some.csv").write_text("port,y_mm\n3,130\n1,0\n")
+    line = "method=gridless element=ports touchstone=a.s4p frequency=3GHz bandwidth=0,5"
+    sweep = compose_sweep([*line.split(), f"sites={sites}"])
+    designs, store = expand(sweep.grids), Store(tmp_path, create=True)
+    store.plan(designs, text := resolved_text(sweep), files_of(sweep))
+    result = {"status": "ok", "message": "", "engine": "", "versions": {}, "figures": {}}
+    store.save([(design, result | {"dipoles": []}) for design in designs])
+    monkeypatch.chdir(tmp_path)
+    shutil.rmtree(tmp_path / "mine")
+    write_tables(store := Store(tmp_path))
+    (tmp_path / "settings.yaml").write_text(text)
+
+    assert [d.id for d in designs_of("file=settings.yaml")] == [d.id for d in designs]
+    for design, row in zip(designs, store.rows(), strict=True):
+        spec = store.spec(row)
+        assert spec == spec_of(pickle.loads(pickle.dumps(design.settings)))
+        assert len(spec.element) == len(spec.sites) == len(spec.touchstone.s(1.0))
+        assert len(spec.element) == (4 if sites == "none" else 2)
+        assert spec.element.covers(1.02) == bool(spec.bandwidth)
