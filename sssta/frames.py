@@ -87,7 +87,7 @@ def _read(path: Path) -> "pd.DataFrame":
         )
     # The file marks text that a spreadsheet would run as a formula.
     for text in {"message", "nulls"} & set(columns):
-        frame[text] = frame[text].str.replace(r"^'(?='*\s*[-=+@])", "", regex=True)
+        frame[text] = frame[text].str.replace(r"^'(?=\s*[-=+@'])", "", regex=True)
     return frame
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 
 from sssta.methods import settings_read
 from sssta.spec import DEFAULTS, SCENARIO
@@ -21,8 +22,9 @@ BEST = {
 
 def by_scenario(rows: Iterable[Row]) -> list[list[Row]]:
     groups: dict[object, list[Row]] = defaultdict(list)
+    scenario_of = itemgetter(*SCENARIO)
     for row in rows:
-        groups[tuple(row[key] for key in SCENARIO)].append(row)
+        groups[scenario_of(row)].append(row)
     return list(groups.values())
 
 

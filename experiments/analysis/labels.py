@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import cycle
+from operator import itemgetter
 from pathlib import PurePosixPath
 
 from sssta.measures.catalogue import CAUTIONS
@@ -87,13 +88,25 @@ def short_name(row: Row) -> str:
 
 def varying(rows: Sequence[Row]) -> list[str]:
     """The settings that tell `rows` apart, beyond what `entrant` says."""
-    names = [entrant(row) for row in rows]
 
     def tells(key: str) -> bool:
-        groups = names if key in _IN_ENTRANT else [""] * len(rows)
-        return len({(g, row[key]) for g, row in zip(groups, rows, strict=True)}) > len(set(groups))
+        found = {(entrant(row), row[key]) for row in rows}
+        return len(found) > len({name for name, _ in found})
 
-    return list(filter(tells, DEFAULTS))
+    return [key for key in unlike(rows) if key not in _IN_ENTRANT or tells(key)]
+
+
+def unlike(rows: Sequence[Row]) -> list[str]:
+    """The settings that are not the same in all `rows`. One comparison a row finds them."""
+    same = list(DEFAULTS)
+    rest = iter(rows)
+    while same and rows:
+        values = itemgetter(*same)
+        first = values(rows[0])
+        if (other := next((row for row in rest if values(row) != first), None)) is None:
+            break
+        same = [key for key in same if other[key] == rows[0][key]]
+    return [key for key in DEFAULTS if key not in same]
 
 
 def counted(count: int, noun: str) -> str:

@@ -99,7 +99,7 @@ def scoreboard(rows: Sequence[Row], ignore_spacing: bool = False) -> Scoreboard:
     rivals, scenarios = {name for name in ranked if solved[name]}, by_scenario(rows)
     won, played = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     times: dict[str, list[float]] = defaultdict(list)
-    for group in scenarios:
+    for group in scenarios if len(own) > 1 else ():
         arrays = {
             name: [row for row in its if usable(row, ignore_spacing)]
             for name, its in _by_entrant(group).items()

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sssta.methods import TABLE, settings_of
-from sssta.spec import DEFAULTS
 
 from ..settings.limits import TUNABLE
 from ..study.store import Row
 from ..system.atomic import replacing
+from .labels import unlike
 
 FILE = "sensitivity.csv"
 
@@ -25,7 +25,7 @@ class Share(NamedTuple):
 
 def sensitivity(rows: Sequence[Row], measures: Sequence[str] = TUNABLE) -> list[Share]:
     """For each method, measure and setting that was swept for that method."""
-    swept = [key for key in DEFAULTS if any(row[key] != rows[0][key] for row in rows)]
+    swept = unlike(rows)
     return list(_shares(rows, swept, measures)) if swept else []
 
 

@@ -11,6 +11,7 @@ range(start,stop,step) or interval(start,end). --cfg job prints the settings, an
 Run the same command again to finish an interrupted sweep.
 """
 
+import gc
 import json
 import os
 import shlex
@@ -21,6 +22,7 @@ from typing import Any
 from sssta.frames import RECEIPT
 
 from ..analysis.labels import tally
+from ..analysis.scoreboard import Scoreboard, scoreboard
 from ..analysis.tuning import Tuning
 from ..cluster.runner import Runner
 from ..console.summaries import print_scoreboard
@@ -35,7 +37,7 @@ from ..settings.record import composed_text, files_of, resolved_text
 from ..study.csv_views import write_tables
 from ..study.folder import held
 from ..study.rescoring import rescore
-from ..study.store import FILE, Store
+from ..study.store import FILE, Row, Store
 from ..system import signals
 from ..system.atomic import remove_drafts, replacing
 from ..tracking.database import runs_link
@@ -43,11 +45,13 @@ from ..tracking.link import Link
 from .computing import announce, compute, later_rounds, retraced
 
 LONGEST_TABLE = 120  # designs; a larger sweep is summed up by method
+YOUNG_OBJECTS = 100_000  # between searches for cycles, each of which may visit every row
 
 
 def main(arguments: list[str]) -> int:
     if wants_help(arguments):
         return print_help(__doc__, grouped_options())
+    gc.set_threshold(YOUNG_OBJECTS)
     sweep = compose_sweep(arguments)
     if sweep.show:
         print(composed_text(sweep), end="")
@@ -74,14 +78,16 @@ def main(arguments: list[str]) -> int:
             try:
                 with closing(Runner(sweep.run, note)) as runner:
                     failures = compute(missing, later, more, runner, store, link) if missing else 0
+                link.all_stored()
             finally:
                 if signals.received():
                     note(
                         "Stopped. Finished designs are stored: the same command goes on from here."
                     )
                 write_tables(store)
-            _show(sweep, tuning.designs() if tuning else designs, tuning, store)
-            tracked = _conclude(sweep, store, link)
+            rows = list(store.rows())
+            board = _show(sweep, tuning.designs() if tuning else designs, tuning, store, rows)
+            tracked = _conclude(sweep, store, link, rows, board)
     return 0 if tracked and not failures else 1
 
 
@@ -92,30 +98,34 @@ def _still_to_tune(tuning: Tuning | None) -> int:
     return more
 
 
-def _show(sweep: Sweep, designs: list[Design], tuning: Tuning | None, store: Store) -> None:
-    from ..analysis.scoreboard import scoreboard
-
-    ids = {design.id for design in designs}
+def _show(
+    sweep: Sweep, designs: list[Design], tuning: Tuning | None, store: Store, study: list[Row]
+) -> Scoreboard | None:
+    """Print this sweep's part of the study. Returns the whole study's scoreboard, if it has it."""
+    ids, board = {design.id for design in designs}, None
     if receipt := os.environ.get(RECEIPT):
         Path(receipt).write_text(json.dumps({"folder": str(store.folder), "ids": list(ids)}))
-    rows = [row for row in store.rows() if row["id"] in ids]
+    rows = [row for row in study if row["id"] in ids]
     print()
     if tuning:
         print_tuned(tuning.best(rows), tuning.measure, tuning.limits)
     elif len(rows) <= LONGEST_TABLE:
         print_designs(rows, beside_paper=sweep.run["experiment"] == "paper")
     else:
-        print_scoreboard(scoreboard(rows))
-    total = store.count()
+        print_scoreboard(board := scoreboard(rows))
+    total = len(study)
     print(f"\n{tally(rows)}" + (f" The study holds {total:,} in all." if total > len(rows) else ""))
+    return board if total == len(rows) else None
 
 
-def _conclude(sweep: Sweep, store: Store, link: Link) -> bool:
+def _conclude(
+    sweep: Sweep, store: Store, link: Link, rows: list[Row], board: Scoreboard | None
+) -> bool:
     """Write the report, then wait for MLflow. True if it is up to date."""
     from ..console.progress import meter
     from ..page.build import write_report
 
-    report, total = write_report(store), store.count()
+    report, total = write_report(store, rows, board), len(rows)
     place = _place(sweep.run)
     print(f"Tables  {store.folder / 'results.csv'}, {store.folder / 'dipoles.csv'}")
     print(f"Report  {report}\nChoose  {command('choose')} {place}")

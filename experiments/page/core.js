@@ -6,6 +6,8 @@ const rows = data.columns.id.map((_, index) => ({ index }));
 for (const [key, values] of Object.entries(data.columns)) {
   values.forEach((value, index) => (rows[index][key] = value));
 }
+// A large study lists the best arrays beside its coarser grid. They would bias a trend.
+const grid = rows.filter((row) => !row.extra);
 const entrants = Object.keys(data.colours);
 const state = { scenario: 0, open: [] };
 
@@ -38,7 +40,7 @@ function compare(a, b) {
   return a < b ? -1 : Number(a > b);
 }
 
-const valuesOf = (key) => [...new Set(rows.map((row) => row[key]))].sort(compare);
+const valuesOf = (key) => [...new Set(grid.map((row) => row[key]))].sort(compare);
 
 function grouped(items, keyOf) {
   const groups = new Map();

@@ -2,15 +2,15 @@
 "use strict";
 
 const DIPOLE_LENGTH = 0.47; // wavelengths
-const oriented = (scenario) => data.elements[scenario.element].shape[2] > 1;
 
 /** A panel seen from the front, with each element's amplitude as its colour. */
-function showSites({ row, scenario, x, y, real, imaginary }) {
-  const [axes] = data.dipoles[row.index];
+function showSites(row) {
+  const [axes, y, real, imaginary, x = y.map(() => 0)] = data.dipoles[row.index];
+  const scenario = data.scenarios[row.scenario];
   const levels = amplitudes(real, imaginary);
   const [width, length] = scenario.panel.sides;
   const ends = (places, along) => places.flatMap((place, n) =>
-    [...[-0.5, 0.5].map((end) => place + (axes[n] === along && oriented(scenario) ? end * DIPOLE_LENGTH : 0)), null]);
+    [...[-0.5, 0.5].map((end) => place + (axes[n] === along && scenario.oriented ? end * DIPOLE_LENGTH : 0)), null]);
   draw($("sites"), [
     { x: ends(x, "x"), y: ends(y, "y"), mode: "lines", line: { color: "#566170", width: 2 }, hoverinfo: "skip" },
     {
@@ -67,7 +67,7 @@ function showLayout(arrays) {
     const [y, color] = [-1.1 * i, data.colours[row.entrant]];
     const ends = (centre, along) => positions.flatMap((position, n) =>
       [...[-half, half].map((end) => centre(position) + (axes[n] === along ? end : 0)), null]);
-    const letters = oriented(data.scenarios[row.scenario]) && axes.length <= 60 ? [...axes] : [];
+    const letters = data.scenarios[row.scenario].oriented && axes.length <= 60 ? [...axes] : [];
     return [
       { x: ends((position) => position, "y"), y: ends(() => y, "z"), mode: "lines", line: { color, width: 3 }, hoverinfo: "skip" },
       {
@@ -104,29 +104,48 @@ function details(row) {
   const figures = Object.keys(MEASURES).filter((key) => row[key] != null);
   card.append(
     element("dl", {}, ...figures.flatMap((key) => [element("dt", {}, title(key)), element("dd", {}, shown(row, key))])),
-    dipoleTable(row));
+    row.index in data.dipoles ? dipoleTable(row) : "");
   return card;
 }
 
-function setOpen(open) {
+/** Say how to get what a large study's report leaves out. */
+function showUndrawn(arrays, drawings) {
+  const lacking = arrays.filter((_, i) => !drawings[i]?.maps);
+  const what = drawings.includes(null) ? "the pattern" : "the map, nor any worst sidelobe,";
+  $("undrawn").hidden = !lacking.length;
+  $("undrawn").replaceChildren(
+    `This report does not hold ${what} of ${lacking.map(designName).join(", ")}. To add it, run `,
+    element("code", {}, `${data.redraw} id=${lacking.map((row) => row.id).join(",")}`));
+}
+
+async function setOpen(open) {
   state.open = open;
-  const antennas = open.filter((row) => row.status === "ok").map((row) => new Antenna(row));
-  const [lines, panels] = [false, true].map((planar) => antennas.filter(({ scenario }) => !!scenario.panel === planar));
-  const [first] = antennas;
+  $("design").ariaBusy = true;
+  $("details").replaceChildren(...open.map(details));
+  showTable();
+  const arrays = open.filter((row) => row.status === "ok");
+  const found = await Promise.all(arrays.map(drawingOf));
+  if (state.open !== open) return; // the user has moved on meanwhile
+  showUndrawn(arrays, found);
+  const drawings = found.filter(Boolean);
+  const crossed = drawings.filter(({ cuts }) => cuts.length > 1);
+  const [lines, panels] = [false, true].map((planar) =>
+    arrays.filter((row) => row.index in data.dipoles && !!data.scenarios[row.scenario].panel === planar));
+  const mapped = drawings.find(({ maps }) => maps);
   const charts = {
-    pattern: [first, () => showCut($("pattern"), antennas, false)],
-    across: [panels.length, () => showCut($("across"), panels, true)],
-    layout: [lines.length, () => showLayout(lines.map(({ row }) => row))],
+    pattern: [drawings.length, () => showCut($("pattern"), drawings, false)],
+    across: [crossed.length, () => showCut($("across"), crossed, true)],
+    layout: [lines.length, () => showLayout(lines)],
     sites: [panels.length, () => showSites(panels[0])],
-    sphere: [first, () => showSphere(first)],
+    sphere: [mapped, () => showSphere(mapped)],
   };
+  $("pattern-hint").hidden = !drawings.length;
   for (const [id, [wanted]] of Object.entries(charts)) $(id).hidden = !wanted;
   for (const [id, [wanted, show]] of Object.entries(charts)) {
     Plotly.purge($(id)); // its width follows which others are there
     if (wanted) show();
   }
-  $("details").replaceChildren(...open.map(details));
-  showTable();
+  $("design").ariaBusy = false;
 }
 
 function openDesign(row) {

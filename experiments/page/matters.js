@@ -6,9 +6,15 @@ const MOST_TICKS = 8;
 const spansDecades = (sorted) => sorted[0] > 0 && sorted.at(-1) > 50 * sorted[0];
 const SHADES = ["#fde725", "#5ec962", "#21918c", "#3b528b", "#440154"]; // Viridis, for each fifth
 
+const telling = ({ share }) => share > 0;
+
 function showShares() {
   const shares = data.shares.filter((share) => share.measure === $("matters-measure").value);
-  const [methods, settings] = ["method", "setting"].map((key) => [...new Set(data.shares.map((s) => s[key]))]);
+  // A line or a column with nothing but doubts and zeros says nothing; one of plain zeros does.
+  const [methods, settings] = ["method", "setting"].map((key) => [...grouped(shares, (share) => share[key])]
+    .filter(([, own]) => own.some(telling) || !own.some((share) => share.doubt)).map(([name]) => name));
+  $("shares").hidden = $("shares-hint").hidden = !shares.some(telling);
+  if ($("shares").hidden) return;
   const cells = methods.map((method) =>
     settings.map((setting) => shares.find((share) => share.method === method && share.setting === setting)));
   const each = (make) => cells.map((line) => line.map(make));
@@ -27,7 +33,7 @@ function showShares() {
     yaxis: axis("", { autorange: "reversed", showgrid: false, type: "category" }),
   }, { displayModeBar: false });
   const doubts = [...new Set(shares.map((share) => share.doubt).filter(Boolean))];
-  $("doubts").textContent = doubts.length ? `?: cannot be told: ${doubts.join(", or ")}.` : "";
+  $("doubts").textContent = doubts.length ? `Some shares cannot be told, and are left out or marked with a question mark: ${doubts.join(", or ")}.` : "";
 }
 
 /** The height of each value on its axis, from 0 to 1, and the values to write beside the axis. */
@@ -52,7 +58,7 @@ function parallelAxis(found) {
 /** In SVG: Plotly's own parallel coordinates need WebGL, and scripts that the page forbids. */
 function showParallel() {
   const [measure, entrant] = [$("matters-measure").value, $("matters-method").value];
-  const all = rows.filter((row) => row[measure] != null && (!entrant || row.entrant === entrant));
+  const all = grid.filter((row) => row[measure] != null && (!entrant || row.entrant === entrant));
   const every = Math.ceil(all.length / MOST_LINES);
   const lines = all.filter((row) => parseInt(row.id.slice(-6), 16) % every === 0).sort((a, b) => loss(a, measure) - loss(b, measure));
   const keys = ["entrant", ...data.swept].filter((key) => lines.some((row) => row[key] !== lines[0][key]));
@@ -72,6 +78,7 @@ function showParallel() {
     };
   });
   const label = (value) => String(typeof value === "number" ? +value.toPrecision(3) : value);
+  Plotly.purge($("parallel")); // its width follows whether the shares are there
   draw($("parallel"), traces, {
     height: 380,
     showlegend: false,
@@ -85,6 +92,7 @@ function showParallel() {
       x, y: place(value), text: label(value), showarrow: false, bgcolor: "#ffffffd9", font: { size: 11 },
     }))) : [{ text: "No design has this figure.", showarrow: false, xref: "paper", yref: "paper" }],
   }, { displayModeBar: false });
+  $("parallel").on("plotly_click", ({ points }) => openDesign(rows[points[0].customdata]));
 }
 
 function startMatters() {
@@ -99,5 +107,4 @@ function startMatters() {
   fill($("matters-method"), [["", "every method"], ...entrants.map((name) => [name, name])], showParallel);
   if (measures.includes(data.scenarios[0].aim)) $("matters-measure").value = data.scenarios[0].aim;
   show();
-  $("parallel").on("plotly_click", ({ points }) => openDesign(rows[points[0].customdata]));
 }

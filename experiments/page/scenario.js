@@ -2,22 +2,22 @@
 "use strict";
 
 function showPicks() {
-  const { picks, aim } = data.scenarios[state.scenario];
+  const { picks, words, aim } = data.scenarios[state.scenario];
   const keys = [...new Set(["dipoles", aim, "peak_sidelobe_db", "worst_polarisation_db", "aperture", "directivity_dbi", "cautions"])]
     .filter((key) => key in data.columns);
   const head = element("tr", {},
     ...["", "Method", "Id"].map((text) => element("th", { className: "text" }, text)),
     ...keys.map((key) => element("th", {}, title(key))));
-  const lines = picks.map(([goal, index, words]) => {
+  const lines = picks.map(([goal, index]) => {
     const row = rows[index];
     const cells = row ? [goal, methodLabel(row.entrant), row.id.slice(0, 6)] : [goal, "none", ""];
-    const line = element("tr", { title: words },
+    const line = element("tr", { title: words[index] ?? "" },
       ...cells.map((cell) => element("td", { className: "text" }, cell)),
       ...keys.map((key) => element("td", {}, row ? shown(row, key) : "")));
     return row ? Object.assign(line, { className: "opens", onclick: () => openDesign(row) }) : line;
   });
-  const [goal, index, words] = picks.find(([, index]) => index != null) ?? [];
-  $("soundness").textContent = goal ? `${goal}: ${designName(rows[index])}. ${words}` : "";
+  const [goal, index] = picks.find(([, index]) => index != null) ?? [];
+  $("soundness").textContent = goal ? `${goal}: ${designName(rows[index])}. ${words[index]}` : "";
   $("soundness").className = rows[index]?.cautions ? "warning" : "";
   if (picks.some(([, index]) => rows[index]?.meets_spacing === false)) {
     const warning = "* No array of this scenario keeps min_spacing.";
@@ -78,7 +78,7 @@ function chooseScenario(index) {
   state.scenario = index;
   for (const select of document.querySelectorAll("select.scenario")) select.value = index;
   showPicks();
-  showPareto();
+  if (!$("trade-off").hidden) showPareto();
   if ($("held").checked) showTrends();
   if ($("only-scenario").checked) showTable(0);
   const first = data.scenarios[index].picks.map(([, pick]) => rows[pick]).find(Boolean) ?? rows.find((row) => row.scenario === index);
@@ -89,6 +89,9 @@ function startScenario() {
   for (const select of document.querySelectorAll("select.scenario")) {
     fill(select, data.scenarios.map(({ name }, i) => [i, name]), () => chooseScenario(+select.value));
   }
+  // There is no trade-off where no scenario has two arrays.
+  const arrays = rows.filter((row) => row.status === "ok");
+  $("trade-off").hidden = new Set(arrays.map((row) => row.scenario)).size === arrays.length;
   chooseScenario(0);
-  $("pareto").on("plotly_click", ({ points }) => openDesign(rows[points[0].customdata]));
+  if (!$("trade-off").hidden) $("pareto").on("plotly_click", ({ points }) => openDesign(rows[points[0].customdata]));
 }

@@ -19,7 +19,7 @@ function showTrends() {
   const held = $("held").checked ? data.swept.filter((key) => data.scenarioKeys.includes(key)) : [];
   panels($("trend-charts"), data.swept.length).forEach((panel, i) => {
     const key = data.swept[i];
-    const kept = rows.filter((row) => held.every((k) => k === key || row[k] === chosen[k]));
+    const kept = grid.filter((row) => held.every((k) => k === key || row[k] === chosen[k]));
     const values = valuesOf(key);
     const numeric = values.every((value) => typeof value === "number");
     const all = [...grouped(kept, (row) => row.entrant)];
@@ -58,7 +58,7 @@ function showTrends() {
 /** The rows that are best on their problem. Few dipoles count only where they meet the requirement. */
 function winners(by) {
   const won = new Set();
-  for (const group of grouped(rows, (row) => row.problem).values()) {
+  for (const group of grouped(grid, (row) => row.problem).values()) {
     const arrays = group.filter((row) => usable(row) && row[by] != null && (by !== "dipoles" || row.meets));
     const best = arrays.reduce((least, row) => Math.min(least, loss(row, by)), Infinity);
     for (const row of arrays) if (loss(row, by) === best) won.add(row);
@@ -87,7 +87,7 @@ function showMaps() {
     const ticktext = tickvals.map((i) => String(values[i]));
     return { tickvals, ticktext, range, showgrid: false, ticklabeloverflow: "allow" };
   };
-  const byEntrant = [...grouped(rows, (row) => row.entrant)];
+  const byEntrant = [...grouped(grid, (row) => row.entrant)];
   panels($("maps"), byEntrant.length).forEach((panel, i) => {
     const [entrant, own] = byEntrant[i];
     const [z, text] = [0, 0].map(() => ys.map(() => xs.map(() => null)));
@@ -130,7 +130,7 @@ function startTrends() {
   const [{ aim }] = data.scenarios;
   const titled = (keys) => [...keys].map((key) => [key, title(key)]);
   const richest = [...data.swept].sort((a, b) => valuesOf(b).length - valuesOf(a).length);
-  fill($("measure"), titled(Object.keys(MEASURES)), showTrends);
+  fill($("measure"), titled(Object.keys(MEASURES).filter((key) => key === aim || rows.some((row) => row[key] != null))), showTrends);
   fill($("map-by"), titled(new Set([aim, "dipoles", "peak_sidelobe_db", "directivity_dbi", "seconds"])), showMaps);
   fill($("map-x"), titled(richest), showMaps);
   fill($("map-y"), [...titled(richest), ["", "nothing"]], showMaps);
@@ -142,7 +142,8 @@ function startTrends() {
     mark.style.color = data.colours[entrant];
     $("trend-legend").append(element("span", { className: "method" }, mark, entrant), " ");
   }
-  showTrends();
+  $("trends").hidden = !rows.some((row) => row.status === "ok");
+  if (!$("trends").hidden) showTrends();
   // A lone method that always answers has nothing to win, and nowhere that it fails.
   $("map").hidden = entrants.length === 1 && rows.every((row) => row.status === "ok");
   if (!$("map").hidden) showMaps();

@@ -1,19 +1,18 @@
 """The CSV views of a store."""
 
-import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import TextIO
 
 from sssta.files.dipoles import COLUMNS as DIPOLE_COLUMNS
-from sssta.files.dipoles import written_row
+from sssta.files.text import inert
 from sssta.measures.catalogue import MEASURES
 from sssta.spec import DEFAULTS
 
-from ..system.atomic import replacing
 from ..system.faults import writing
 from ..system.text import storable
+from .splicing import splice
 from .store import Record, Row, Store
 
 SETTINGS = ("method", *DEFAULTS)
@@ -32,16 +31,24 @@ _FORMAT_1 = (
 )
 _FORMAT_2 = (*_through(SETTINGS, "guard_x"), *_through(FIGURES, "cross_beamwidth"))
 COLUMNS = tuple(dict.fromkeys([*_FORMAT_1, *_FORMAT_2, *SETTINGS, *FIGURES]))
+EDITION = "1"  # raise it when a cell comes to be written otherwise, or old lines would be kept
 COMPARED = 2**24  # bytes; a larger copy of a user's file is taken to be whole if its size is right
 
 
 def write_tables(store: Store) -> None:
-    with replacing(store.folder / "dipoles.csv") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(DIPOLE_COLUMNS)
-        writer.writerows(store.dipole_texts())
-    with replacing(store.folder / "results.csv") as file:
-        write_results(store.rows(), file)
+    stamps, folder = list(store.stamps()), store.folder
+
+    def dipoles(ids: list[str]) -> Iterator[str]:
+        return map(_dipole_lines, store.each(ids, as_text=True))
+
+    def results(ids: list[str]) -> Iterator[str]:
+        return (_line(map(record.row.get, COLUMNS)) for record in store.each(ids, as_text=True))
+
+    for name, index, columns, texts in (
+        ("dipoles.csv", ".dipoles.index", DIPOLE_COLUMNS, dipoles),
+        ("results.csv", ".rows.index", COLUMNS, results),
+    ):
+        splice(folder / name, folder / index, _line(columns), EDITION, stamps, texts)
     for name, size in store.copies().items():
         with writing(path := store.folder / name):
             whole = path.exists() and path.stat().st_size == size
@@ -51,29 +58,28 @@ def write_tables(store: Store) -> None:
 
 
 def write_results(rows: Iterable[Row], file: TextIO) -> None:
-    file.write(",".join(COLUMNS) + "\n")
-    file.writelines(map(result_line, rows))
+    file.write(_line(COLUMNS))
+    file.writelines(_line(map(row.get, COLUMNS)) for row in rows)
 
 
-def result_line(row: Row) -> str:
-    cells = map(row.get, COLUMNS)
+def _line(cells: Iterable[object]) -> str:
     texts = ("" if c is None else _text_cell(c) if isinstance(c, str) else str(c) for c in cells)
     return ",".join(texts) + "\n"
 
 
 def write_dipoles(records: Iterable[Record], file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(DIPOLE_COLUMNS)
-    writer.writerows(written_row(r.row["id"], dipole) for r in records for dipole in r.dipoles)
+    file.write(_line(DIPOLE_COLUMNS))
+    file.writelines(map(_dipole_lines, records))
+
+
+def _dipole_lines(record: Record) -> str:
+    """Only the last cell, the site's name, is a user's text."""
+    id, named = record.row["id"], ((cells, _text_cell(site)) for *cells, site in record.dipoles)
+    return "".join(f"{id},{','.join(map(str, cells))},{site}\n" for cells, site in named)
 
 
 @lru_cache(maxsize=1024)
 def _text_cell(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text.
-
-    The csv module would leave a bare carriage return unquoted, where it ends the row.
-    """
-    text = storable(text)
-    if text.lstrip("'").lstrip().startswith(("=", "+", "-", "@")):
-        text = f"'{text}"
+    """The csv module would leave a bare carriage return unquoted, where it ends the row."""
+    text = inert(storable(text))
     return '"{}"'.format(text.replace('"', '""')) if re.search('[,"\r\n]', text) else text

@@ -8,6 +8,7 @@ import json
 import sqlite3
 import sys
 import time
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sssta import Array, InputError, Spec
-from sssta.files.dipoles import written_row
 from sssta.files.given import UsersFile, file_of
 from sssta.spec import DEFAULTS, FILES, without_units
 
@@ -48,6 +48,7 @@ COMMIT;
 _SETTLED_RESULT = f"(SELECT status FROM results WHERE number = designs.result) IN {SETTLED}"
 _ROW = "id, settings, figures, status, message, engine"
 _AS_NUMBERS, _AS_TEXT = json.JSONDecoder(), json.JSONDecoder(parse_float=str)
+_DEFAULTS_CRC = zlib.crc32(repr(DEFAULTS).encode())  # a new setting changes every row
 
 Result = dict[str, Any]  # see sssta.job.run
 Row = dict[str, Any]  # the columns of results.csv; a figure that does not exist is left out
@@ -59,6 +60,12 @@ class State(NamedTuple):
     versions: str
 
 
+class Stamp(NamedTuple):
+    id: str
+    status: str
+    stamp: str  # it changes with the design's result, and with any column of its row
+
+
 @dataclass(frozen=True, slots=True)
 class Record:
     row: Row
@@ -67,6 +74,7 @@ class Record:
     versions: dict[str, str]
     number: int  # rises with each result that arrives
     scorer: str = ""  # the code that took its measures, which may be later than `finished`
+    stamp: str = ""
 
 
 class Store:
@@ -195,25 +203,42 @@ class Store:
     def count(self) -> int:
         return self.db.execute("SELECT count(result) FROM designs").fetchone()[0]
 
-    def records(self, *, after: int | None = None, ids: Sequence[str] = ()) -> Iterator[Record]:
+    def records(
+        self, *, after: int | None = None, ids: Sequence[str] = (), as_text: bool = False
+    ) -> Iterator[Record]:
         """Every design with a result, or those of a few `ids`, in grid order.
 
         Or those `after` a number, as they came.
         """
         files, columns = self._files(), f"result, finished, versions, dipoles, {_ROW}"
+        decoder = _AS_TEXT if as_text else _AS_NUMBERS
         for number, finished, versions, dipoles, *rest in self._paged(columns, after, ids):
             row, scorer = _row(files, *rest)
-            yield Record(row, _dipoles(dipoles), finished, json.loads(versions), number, scorer)
+            parts = _dipoles(dipoles, decoder), finished, json.loads(versions), number, scorer
+            yield Record(row, *parts, _stamp(finished, *rest))
+
+    def each(self, ids: Sequence[str], *, as_text: bool = False) -> Iterator[Record]:
+        """The records of any number of `ids`, in that order.
+
+        With `as_text`, the dipoles' numbers stay the text as which they are stored.
+        """
+        for start in range(0, len(ids), _PAGE):
+            some = ids[start : start + _PAGE]
+            found = {r.row["id"]: r for r in self.records(ids=some, as_text=as_text)}
+            yield from map(found.__getitem__, some)
+
+    def stamps(self) -> Iterator[Stamp]:
+        """Of every design with a result, in grid order. It is quick, since nothing is parsed."""
+        for finished, *row in self._paged(f"finished, {_ROW}"):
+            yield Stamp(row[0], row[3], _stamp(finished, *row))
+
+    def last_number(self) -> int:
+        return self.db.execute("SELECT coalesce(max(number), 0) FROM results").fetchone()[0]
 
     def rows(self) -> Iterator[Row]:
         """Those of `records()`, in a third of the time."""
         files = self._files()
         return (_row(files, *columns)[0] for columns in self._paged(_ROW))
-
-    def dipole_texts(self) -> Iterator[list[Any]]:
-        """The rows of dipoles.csv. Their numbers stay the text as which they are stored."""
-        for id, text in self._paged("id, dipoles"):
-            yield from (written_row(id, dipole) for dipole in _dipoles(text, _AS_TEXT))
 
     def _files(self) -> dict[str, str]:
         return dict(self.db.execute("SELECT digest, file FROM patterns"))
@@ -282,7 +307,11 @@ def _row(
     return row, row.pop("scorer", "")
 
 
-def _dipoles(text: str, decoder: json.JSONDecoder = _AS_NUMBERS) -> list[list[Any]]:
+def _stamp(finished: int, *stored: str) -> str:
+    return f"{zlib.crc32(' '.join([str(finished), *stored]).encode(), _DEFAULTS_CRC):08x}"
+
+
+def _dipoles(text: str, decoder: json.JSONDecoder) -> list[list[Any]]:
     dipoles = decoder.decode(text)
     lacking = [0.0, ""][len(dipoles[0]) - 6 :] if dipoles else []  # in formats 1 and 2
     return [dipole + lacking for dipole in dipoles] if lacking else dipoles

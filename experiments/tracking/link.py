@@ -60,6 +60,10 @@ class Link:
         if time.monotonic() - self.heard > SLOW:
             self._tell("MLflow is slow to answer, or locked.")
 
+    def all_stored(self) -> None:
+        """The writer can round off its work while the tables and the report are written."""
+        self.child.send("stored")
+
     def finish(self, progress: Callable[[int], None]) -> Trouble | None:
         """Wait for as long as MLflow keeps answering. None if it is then up to date."""
         self.child.send("finish")

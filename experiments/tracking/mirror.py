@@ -5,9 +5,9 @@ is mended the next time. Another study's run is never changed.
 """
 
 import io
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
 from pathlib import Path
 
 from sssta.spec import SCENARIO
@@ -21,6 +21,7 @@ from .content import VIEW_TAG, content_of, experiment_tags, pattern
 from .owner import Owner
 
 _RUN_STATUS = {"ok": "FINISHED", "no_solution": "FINISHED", "failed": "FAILED", "timeout": "KILLED"}
+_HEARTBEAT = 5000  # designs read between words to the driver, which takes silence for trouble
 _NOTE, _LINK = "mlflow.note.content", "[The study's report]"
 
 
@@ -34,7 +35,7 @@ class Mirror:
         self.experiment = self._experiment(store.folder.name)
         self.runs: dict[str, Known] = {}  # by design: our best run, which may be deleted
         self.others: dict[tuple[str, str | None], Known] = {}  # by design and result
-        self.plain: dict[str, tuple[int, float]] = {}  # with no pattern yet: scenario and error
+        self.plain: dict[str, None] = {}  # the arrays that have no pattern yet
         self._sort(self.client.known(self.experiment))
 
     def _experiment(self, name: str) -> Experiment:
@@ -78,6 +79,24 @@ class Mirror:
                 f"another study, which are left alone. Ours have tags.study = '{self.owner.id}'."
             )
 
+    def survey(self) -> tuple[set[str], list[str]]:
+        """The ids of the designs whose runs are whole and current, and those of the rest."""
+        current, behind = set(), []
+        for id, status, stamp in self.store.stamps():
+            if (run := self.runs.get(id)) and not run.deleted and _shows(run, status, stamp):
+                current.add(id)
+                self._note_plain(id, status)
+            else:
+                behind.append(id)
+            if (len(current) + len(behind)) % _HEARTBEAT == 0:
+                self.say()
+        return current, behind
+
+    def _note_plain(self, id: str, status: str) -> None:
+        self.plain.pop(id, None)
+        if status == "ok" and (run := self.runs.get(id)) and not run.has_pattern:
+            self.plain[id] = None
+
     def log(self, records: Sequence[Record]) -> None:
         """Give each its run, without the beam pattern."""
         new, outdated, amiss = [], [], []
@@ -89,8 +108,7 @@ class Mirror:
                     self.client.mlflow.restore_run(run.run_id)
                     self.runs[id] = run._replace(deleted=False)
                     self.say()
-                wanted = _RUN_STATUS[record.row["status"]], _edition(record), None
-                if (run.run_status, run.edition, run.lacks) != wanted:
+                if not _shows(run, record.row["status"], record.stamp):
                     amiss.append((run, self._entry(record)))
             elif run and not run.deleted and run.status != "ok":
                 amiss.append((run, self._entry(record)))
@@ -103,17 +121,12 @@ class Mirror:
         self.client.delete(outdated)
         made = self.client.mend(amiss) + self.client.create(self.experiment, new)
         self.runs |= {str(run.design_id): run for run in made}
-        for row in (record.row for record in records):
-            self.plain.pop(row["id"], None)
-            if row["status"] == "ok" and (run := self.runs.get(row["id"])) and not run.has_pattern:
-                self.plain[row["id"]] = (
-                    hash(tuple(row[key] for key in SCENARIO)),
-                    row.get("error", 0),
-                )
+        for record in records:
+            self._note_plain(record.row["id"], record.row["status"])
 
     def _entry(self, record: Record) -> Entry:
         content, table = content_of(record), io.StringIO()
-        content.tags["edition"] = _edition(record)
+        content.tags["edition"] = record.stamp
         if self.shared:
             content.tags["study"] = self.owner.id
         if record.dipoles:
@@ -123,8 +136,13 @@ class Mirror:
     def best_plain(self) -> list[str]:
         """Those that lack a pattern: each scenario's least error, then its next, and so on."""
         places: dict[int, int] = defaultdict(int)
-        ranks = {}
-        for id, (scenario, _) in sorted(self.plain.items(), key=lambda item: item[1][1]):
+        scenario_of, arrays, ranks = itemgetter(*SCENARIO), [], {}
+        for count, row in enumerate(self.store.rows() if self.plain else ()):
+            if row["id"] in self.plain:
+                arrays.append((row.get("error", 0), hash(scenario_of(row)), row["id"]))
+            if count % _HEARTBEAT == 0:
+                self.say()
+        for _, scenario, id in sorted(arrays):
             ranks[id] = places[scenario] = places[scenario] + 1
         return sorted(ranks, key=ranks.__getitem__)
 
@@ -158,9 +176,9 @@ class Mirror:
             self.client.tag_experiment(self.experiment, _NOTE, f"{_LINK}({link})")
 
 
-def _edition(record: Record) -> str:
-    """It changes with any column, as when a stored array is scored again."""
-    return f"{zlib.crc32(ascii(record.row).encode()):08x}"
+def _shows(run: Known, status: str, stamp: str) -> bool:
+    """Whether the run is whole, and has the design's row as it now is."""
+    return (run.run_status, run.edition, run.lacks) == (_RUN_STATUS[status], stamp, None)
 
 
 def _own(out: Path, alive: Callable[..., None]) -> Client:

@@ -1,7 +1,8 @@
 """The process that follows a store and writes to MLflow. `link` is the other end of its pipes.
 
-In: the study's folder, the URI and the owner; then a word once all results and the report are
-written. The end of input, as when the driver is killed, stops it after the runs in hand.
+In: the study's folder, the URI and the owner; then a word once all results are stored, and
+another once the report is written. The end of input, as when the driver is killed, stops it after
+the runs in hand.
 Out: dictionaries of news, each of which also shows that MLflow is answering.
 """
 
@@ -10,7 +11,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +27,13 @@ from .owner import Owner
 POLL = 1.0  # seconds between looks at the store
 RETRY = 5.0  # seconds before another attempt after an error
 GRACE = 2.0  # seconds in which to finish the runs in hand
-DRAWING = 5.0  # seconds for which a finished sweep waits for beam patterns
+DRAWING = 5.0  # seconds for beam patterns, at least, once every result is stored
 _FOLDER = (
     "Make MLflow's artifact folder, {}, writable from here, or from the server if that serves "
     "artifacts"
 )
 
-_finishing, _stopping = threading.Event(), threading.Event()
+_stored, _finishing, _stopping = threading.Event(), threading.Event(), threading.Event()
 
 
 def main() -> None:
@@ -41,10 +42,13 @@ def main() -> None:
     def hear(message: Any) -> None:
         if message is None:
             _stopping.set()
+            _stored.set()
             _finishing.set()
             time.sleep(GRACE)
             os._exit(1)
         inbox.put(message)
+        if message in ("stored", "finish"):
+            _stored.set()
         if message == "finish":
             _finishing.set()
 
@@ -71,22 +75,28 @@ def _follow(folder: Path, uri: str | None, owner: Owner, say: Callable[..., None
         say()
         mirror = Mirror(store, uri, owner, say)
         say(experiment_id=mirror.experiment.id)
-        cursor, logged, last, size = 0, set(), False, mirror.client.batch
+        cursor, last, size = store.last_number(), False, mirror.client.batch
+        logged, behind = mirror.survey()
+        say(logged=len(logged))
         while not last:
-            looked, last = time.monotonic(), _finishing.is_set()
-            records = store.records(after=cursor)
+            looked, last = time.monotonic(), _stored.is_set()
+            records, behind = chain(store.each(behind), store.records(after=cursor)), []
             while not _stopping.is_set() and (batch := list(islice(records, size))):
                 mirror.log(batch)
                 logged |= {record.row["id"] for record in batch}
                 say(logged=len(logged))
-                cursor = batch[-1].number
+                cursor = max(cursor, batch[-1].number)
             if _stopping.is_set():
                 return
-            while mirror.plain and time.monotonic() < looked + POLL and not _finishing.is_set():
+            while mirror.plain and time.monotonic() < looked + POLL and not _stored.is_set():
                 mirror.draw(list(islice(mirror.plain, size)))
             say()
-            _finishing.wait(max(0, looked + POLL - time.monotonic()))
+            _stored.wait(max(0, looked + POLL - time.monotonic()))
         _draw_best(mirror, say)
+        while not _finishing.wait(POLL):
+            say()
+        if _stopping.is_set():
+            return
         if lack := _artifacts(mirror, uri, say):
             say(trouble=lack)
         else:
@@ -95,14 +105,13 @@ def _follow(folder: Path, uri: str | None, owner: Owner, say: Callable[..., None
 
 def _draw_best(mirror: Mirror, say: Callable[..., None]) -> None:
     deadline, ids = time.monotonic() + DRAWING, iter(mirror.best_plain())
-    while batch := list(islice(ids, mirror.client.batch)):
+    while not _stopping.is_set() and (batch := list(islice(ids, mirror.client.batch))):
         mirror.draw(batch)
         say()
-        if mirror.plain and time.monotonic() > deadline:
+        if mirror.plain and time.monotonic() > deadline and _finishing.is_set():
             say(
                 note=f"note: {len(mirror.plain):,} runs have no chart of their beam pattern in "
-                "MLflow; those of least error come first. The report has them all, and each run "
-                "of this command adds more."
+                "MLflow; those of least error come first. Each run of this command adds more."
             )
             return
 

@@ -1,9 +1,10 @@
 """How many workers and designs one driver can serve. The designs here only sleep."""
 
+import shutil
 from contextlib import closing
 from pathlib import Path
 
-from .editions import ROOT, editions, sleeping
+from .editions import editions, sleeping
 from .servers import Cluster, mlflow_server
 from .sweeps import FEW, Tally, new_folder, store_in, sweep, ulas
 from .timing import Figures, Run
@@ -58,13 +59,25 @@ def server(run: Run) -> Figures:
 
 def many_designs(run: Run) -> Figures:
     """Run once. The first sweep leaves out ten designs."""
-    tally, copy, folder = Tally(), sleeping(run, ROOT, 0), new_folder(run)
+    tally, resumed = Tally(), {}
+    for name, code in editions(run).items():
+        figures, resumed[name] = _many_designs(sleeping(run, code, 0), new_folder(run))
+        for (what, unit), value in figures.items():
+            tally[f"{name}: {what}", unit].append(value)
+    if run.against in resumed:
+        share = 100 * resumed["today"] / resumed[run.against]
+        tally[f"resumed, today's time beside that of {run.against}", "%"].append(share)
+    return tally.figures()
+
+
+def _many_designs(copy: Path, folder: Path) -> tuple[dict[tuple[str, str], float], float]:
     method, angles = ulas(MOST)
     first = sweep(folder, method, angles.replace(",50,", f",{50 - 1000 / MOST},"), code=copy)
     second = sweep(folder, method, angles, code=copy)
     moments = _finishes(folder)
     assert len(moments) == MOST
-    for key, value in {
+    report = store_in(folder).folder / "report.html"
+    figures = {
         (f"{MOST:,} designs, start to exit", " s"): first.seconds,
         ("the driver's processor time for each", " ms"): 1000 * first.cpu("driver", 0) / MOST,
         ("the writer's processor time for each", " ms"): 1000 * first.cpu("writer", 0) / MOST,
@@ -72,6 +85,9 @@ def many_designs(run: Run) -> Figures:
         ("the writer's memory", " MiB"): max(first.memory("writer"), second.memory("writer")),
         ("resumed, until the first new result is stored", " s"): moments[-10] - second.start,
         ("resumed, until the exit", " s"): second.seconds,
-    }.items():
-        tally[key].append(value)
-    return tally.figures()
+        ("resumed, the driver's processor time", " s"): second.cpu("driver", 0),
+        ("resumed, the writer's processor time", " s"): second.cpu("writer", 0),
+        ("the report", " MB"): report.stat().st_size / 1e6,
+    }
+    shutil.rmtree(folder)  # it takes gigabytes
+    return figures, second.seconds

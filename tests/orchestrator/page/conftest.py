@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests import oracle
+from tests.pages import settled
 
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -31,6 +32,6 @@ def report(page):
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(error))
     page.on("request", lambda request: requests.append(request.url))
-    yield lambda path: page.goto(path.as_uri())
+    yield lambda path: (page.goto(path.as_uri()), settled(page))
     assert errors == []
     assert [url[:5] for url in requests if not url.startswith(("data:", "blob:"))] == ["file:"]

@@ -12,10 +12,8 @@ from experiments.study.store import Store
 from sssta import job
 from tests import oracle
 from tests.commands import run
-
-
-def traces(page, chart):
-    return page.evaluate(f"document.getElementById('{chart}').data")
+from tests.pages import traces
+from tests.studies import stored
 
 
 def test_from_the_table_to_a_design(page, report, paper):
@@ -35,6 +33,9 @@ def test_from_the_table_to_a_design(page, report, paper):
     by_m = next(line for line in dict(charts)["M"] if line["name"] == "airms")
     assert by_m["y"][1:] == pytest.approx([0.48, 0.46, 0.45], abs=0.005)  # broadside alone
     assert {line["mode"] for line in dict(charts)["eta (°)"]} == {"markers"}
+    expect(page.locator("#parallel .scatterlayer path.js-line").first).to_be_visible()
+    (shares,) = traces(page, "shares")  # no other share can be told in this study
+    assert shares["x"] == ["imdsm_rule"] and "?" not in str(shares["text"])
     page.select_option("#measure", "seconds")
     page.select_option("#map-y", "")
     page.check("#held")
@@ -108,5 +109,15 @@ def test_one_design_and_text_that_stays_text(page, report, tmp_path, method):
     expect(page.locator("h1")).to_have_text(markup)
     expect(page.locator("#details")).to_contain_text(f"</script>{markup}")
     expect(page.locator("#trends")).to_be_hidden()
+    expect(page.locator("#trade-off")).to_be_hidden()
     expect(page.locator("#verdict")).to_have_count(0)
     assert page.locator("#pattern").is_visible() == (method == "ula")
+
+
+def test_shares_that_cannot_be_told_are_left_out(page, report, tmp_path):
+    array = sssta.design(sssta.Spec(), "ula")
+    tied = {f"method=ula theta_ml={n} eta={10 * n}": array for n in range(3)}
+    report(write_report(stored(tmp_path / "study", tied)))
+    expect(page.locator("#parallel .scatterlayer path.js-line")).to_have_count(3)
+    expect(page.locator("#shares")).to_be_hidden()
+    expect(page.locator("#matters")).not_to_contain_text("variance", use_inner_text=True)

@@ -98,6 +98,38 @@ def test_the_quick_readers_agree_with_the_records(stored):
     assert list(store.rows()) == [record.row for record in store.records()]
 
 
+def test_only_new_rows_are_made_and_the_tables_are_as_if_written_afresh(tmp_path, monkeypatch):
+    designs = expand(compose_sweep(["method=ula", "theta_ml=range(6)"]).grids)
+    store, result, made = Store(tmp_path, create=True), job.run("ula", {}), set()
+    store.plan(designs, "")
+    each = store.each
+    monkeypatch.setattr(store, "each", lambda ids, **how: made.update(ids) or each(ids, **how))
+
+    def written():
+        made.clear()
+        write_tables(store)
+        write_results(store.rows(), results := io.StringIO())
+        write_dipoles(store.records(), dipoles := io.StringIO())
+        for name, text in ("results.csv", results), ("dipoles.csv", dipoles):
+            assert (tmp_path / name).read_bytes() == text.getvalue().encode()
+        return [index for index, design in enumerate(designs) if design.id in made]
+
+    store.save([(designs[i], result | {"message": "é\n" * i}) for i in (1, 2, 4)])
+    assert (written(), written()) == ([1, 2, 4], [])
+    nothing = result | {"status": "no_solution", "dipoles": []}
+    store.save([(designs[0], nothing), (designs[2], nothing), (designs[5], result)])
+    assert written() == [0, 2, 5]
+    store.replace_figures({next(store.records(ids=[designs[4].id])).number: {"error": 7}})
+    assert written() == [4]
+    for name, damage in (
+        ("results.csv", lambda content: content.replace(b"ula", b"ULA")),
+        ("dipoles.csv", lambda content: content[:-9]),
+        (".rows.index", lambda content: content[:50]),
+    ):
+        (tmp_path / name).write_bytes(damage((tmp_path / name).read_bytes()))
+        assert written() == [0, 1, 2, 4, 5]
+
+
 def test_text_cannot_become_a_formula():
     write_results([{"message": " =1+1", "theta_ml": -70.0}], text := io.StringIO())
     row = next(csv.DictReader(io.StringIO(text.getvalue())))

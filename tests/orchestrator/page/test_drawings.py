@@ -1,4 +1,4 @@
-"""The page's script gives the engine's levels, for every kind of element and scenario."""
+"""The page shows the engine's levels, for every kind of element and scenario."""
 
 import json
 
@@ -50,13 +50,14 @@ def assert_close(drawn, amplitudes, settings):
 
 
 def check_cut(drawn, pattern, across, settings):
-    cut, angles = Slice(pattern, across), np.array(drawn["angles"])
+    cut, angles = Slice(pattern, across), np.round(drawn["angles"], 5)
     gain, coverage = 10 ** (cut.offset / 20), pattern.problem.coverage
     toward = coverage.turned(angles, 0 * angles) if across else in_cut(angles, coverage.phi)
     vars(cut).update(angles=angles, toward=toward)
     assert_close(drawn["own"], gain * pattern.level(toward, copolar=True), settings)
     assert_close(drawn["envelope"], gain * pattern.level(toward, copolar=False), settings)
-    assert drawn["masked"] == cut.masked().tolist(), settings
+    shaded = [any(a - 1e-4 <= at <= b + 1e-4 for a, b in drawn["masked"]) for at in angles]
+    assert shaded == cut.masked().tolist(), settings
     assert bool(drawn["worst"]) == (coverage.steered or "sphere" in settings)
     if drawn["worst"]:
         assert_close(drawn["worst"], 10 ** (cut.worst() / 20), settings)
@@ -77,7 +78,7 @@ def check_map(drawn, pattern, copolar, settings):
         assert_close(np.array(drawn["z"])[some], level[some], settings)
 
 
-def test_the_script_follows_the_engine(page, report, tmp_path, monkeypatch):
+def test_the_page_follows_the_engine(page, report, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "squinted.ffd").write_text(far_fields.ffd({1e9: far_fields.squinted}))
     gains = (f"{angle},{6 - ((angle - 10) / 25) ** 2}\n" for angle in range(-90, 91, 5))
@@ -88,12 +89,13 @@ def test_the_script_follows_the_engine(page, report, tmp_path, monkeypatch):
         pattern = pattern_of(store.spec(record.row), array_of(record))
 
         def drawn(call, index=index):
-            return json.loads(page.evaluate(f"JSON.stringify(new Antenna(rows[{index}]).{call})"))
+            script = f"drawingOf(rows[{index}]).then((it) => JSON.stringify({call}))"
+            return json.loads(page.evaluate(script))
 
         for across in {False, pattern.problem.geometry.planar}:
-            check_cut(drawn(f"cut({int(across)})"), pattern, across, settings)
+            check_cut(drawn(f"it.cuts[{int(across)}]"), pattern, across, settings)
         for copolar in True, False:
-            check_map(drawn(f"map({int(copolar)})"), pattern, copolar, settings)
+            check_map(drawn(f"mapOf(it, {int(copolar)})"), pattern, copolar, settings)
 
 
 def test_a_panel_is_drawn_to_scale_with_its_map_and_two_cuts(page, report, tmp_path):
