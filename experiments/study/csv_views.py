@@ -42,7 +42,7 @@ def write_tables(store: Store) -> None:
         return map(_dipole_lines, store.each(ids, as_text=True))
 
     def results(ids: list[str]) -> Iterator[str]:
-        return (_line(map(record.row.get, COLUMNS)) for record in store.each(ids, as_text=True))
+        return (_line(map(row.get, COLUMNS)) for row in (store.rows(ids) if ids else ()))
 
     for name, index, columns, texts in (
         ("dipoles.csv", ".dipoles.index", DIPOLE_COLUMNS, dipoles),

@@ -32,7 +32,7 @@ def splice(
     with replacing(path) as file, ExitStack() as stack:
         spans: Spans = {}
         with suppress(OSError, ValueError, TypeError, LookupError):
-            old = stack.enter_context(path.open("rb"))
+            old = stack.enter_context(path.open("rb", buffering=BLOCK))
             spans = _spans(old, index, edition + header)
         new = texts([each.id for each, key in zip(stamps, keys, strict=True) if key not in spans])
         file.buffer.write(content := header.encode())

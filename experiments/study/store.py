@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -213,7 +214,7 @@ class Store:
         files, columns = self._files(), f"result, finished, versions, dipoles, {_ROW}"
         decoder = _AS_TEXT if as_text else _AS_NUMBERS
         for number, finished, versions, dipoles, *rest in self._paged(columns, after, ids):
-            row, scorer = _row(files, *rest)
+            row, scorer = _row(files, rest[0], *map(json.loads, rest[1:3]), *rest[3:])
             parts = _dipoles(dipoles, decoder), finished, json.loads(versions), number, scorer
             yield Record(row, *parts, _stamp(finished, *rest))
 
@@ -235,10 +236,16 @@ class Store:
     def last_number(self) -> int:
         return self.db.execute("SELECT coalesce(max(number), 0) FROM results").fetchone()[0]
 
-    def rows(self) -> Iterator[Row]:
-        """Those of `records()`, in a third of the time."""
+    def rows(self, ids: Sequence[str] = ()) -> Iterator[Row]:
+        """Those of `records()`, in a fraction of the time. Any `ids` must be in grid order."""
         files = self._files()
-        return (_row(files, *columns)[0] for columns in self._paged(_ROW))
+        chunks = [ids[start : start + _PAGE] for start in range(0, len(ids), _PAGE)] or [()]
+        found = (each for some in chunks for each in self._paged(_ROW, ids=some))
+        while page := list(islice(found, _PAGE)):
+            # Parsed together, which is quicker, and lets the rows share their keys.
+            parsed = json.loads("[" + ",".join(f"[{each[1]},{each[2]}]" for each in page) + "]")
+            for (id, _, _, *texts), (given, figures) in zip(page, parsed, strict=True):
+                yield _row(files, id, given, figures, *texts)[0]
 
     def _files(self) -> dict[str, str]:
         return dict(self.db.execute("SELECT digest, file FROM patterns"))
@@ -296,12 +303,10 @@ class Store:
 
 
 def _row(
-    files: dict[str, str], id: str, settings: str, figures: str, *texts: str
+    files: dict[str, str], id: str, given: dict[str, Any], figures: dict[str, Any], *texts: str
 ) -> tuple[Row, str]:
     """And its scorer. A report holds every row at once, so they share what words they can."""
-    given = json.loads(settings)
-    row = {"id": id, **DEFAULTS, **given}
-    row |= {sys.intern(key): value for key, value in json.loads(figures).items()}
+    row = {"id": id, **DEFAULTS, **given, **figures}
     row["status"], row["message"], row["engine"] = map(sys.intern, texts)
     row |= {key: _file_name(files, key, given) for key in FILES if key in given}
     return row, row.pop("scorer", "")

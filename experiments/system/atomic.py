@@ -17,7 +17,9 @@ def replacing(path: Path) -> Iterator[TextIO]:
     beside = path.with_suffix(f".new{path.suffix}")
     with writing(path):
         try:
-            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            with draft.open(
+                "w", 2**18, encoding="utf-8", errors="backslashreplace", newline=""
+            ) as file:
                 yield file
             try:
                 draft.replace(path)

@@ -47,7 +47,8 @@ def test_a_thinned_grid_is_still_a_grid(monkeypatch):
 def test_it_says_what_it_leaves_out_and_the_command_that_it_gives_adds_it(study, page, report):
     report(path := write_report(study))
     expect(page.locator("header")).to_contain_text("24 designs: 24 ok. 3 scenarios.")
-    assert 12 + 3 <= (listed := page.evaluate("rows.length")) < 24
+    listed = page.evaluate("rows.length")
+    assert 12 + 3 <= listed < 24
     expect(page.locator("#thinned")).to_contain_text(f"lists {listed} designs")
     expect(page.locator("#drawn")).to_contain_text("patterns of 5 arrays and the maps of 2")
     expect(page.locator("#details")).to_contain_text("ula_ridge=4")

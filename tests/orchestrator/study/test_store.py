@@ -102,7 +102,8 @@ def test_only_new_rows_are_made_and_the_tables_are_as_if_written_afresh(tmp_path
     designs = expand(compose_sweep(["method=ula", "theta_ml=range(6)"]).grids)
     store, result, made = Store(tmp_path, create=True), job.run("ula", {}), set()
     store.plan(designs, "")
-    each = store.each
+    each, rows = store.each, store.rows
+    monkeypatch.setattr(store, "rows", lambda ids=(): made.update(ids) or rows(ids))
     monkeypatch.setattr(store, "each", lambda ids, **how: made.update(ids) or each(ids, **how))
 
     def written():
