@@ -93,6 +93,29 @@ def table(blocks, thetas=THETAS, phis=PHIS):
     return text
 
 
+def grasp(blocks, thetas=THETAS, phis=PHIS, parts=1, conical=False):
+    text, (varied, fixed) = "", (phis, thetas) if conical else (thetas, phis)
+    for hertz, element in blocks.items():
+        for at in fixed:
+            theta, phi = (at + 0 * varied, varied) if conical else (varied, at + 0 * varied)
+            (a, b), cos, sin = element(theta, phi), np.cos(np.radians(phi)), np.sin(np.radians(phi))
+            co, cross = a * cos - b * sin, a * sin + b * cos
+            hands = (co + 1j * cross) / 2**0.5, (co - 1j * cross) / 2**0.5
+            a, b = [(a, b), hands, (co, cross)][parts - 1]
+            text += f"Field data in cuts, at {hertz / 1e9:g} GHz\n"
+            text += f" {varied[0]:.6E} {varied[1] - varied[0]:.6E} {len(varied)} {at:.6E} "
+            text += f"{parts} {1 + conical} 2\n" + _rows(a.real, a.imag, b.real, b.imag)
+    return text
+
+
+def msi(horizontal, vertical, step=1):
+    """From the attenuations in dB against the angle."""
+    text, angles = "NAME A test\nFREQUENCY 1800\nGAIN 15.5 dBd\n", np.arange(0, 360, step)
+    for name, loss in ("HORIZONTAL", horizontal), ("VERTICAL", vertical):
+        text += f"{name} {len(angles)}\n" + "".join(f"{at} {loss(at):.3f}\n" for at in angles)
+    return text
+
+
 WRITERS = {"ffd": ffd, "ffs": ffs, "ffe": ffe, "out": nec, "csv": table}
 
 

@@ -27,7 +27,10 @@ def element_notes(spec: Spec) -> Iterator[str]:
     best = float(decibels(np.linalg.norm(field)))
     if best < WEAK_DB:
         below = f"{-best:.0f} dB under its peak" if best > -60 else "at a null"
-        yield f"{name}: toward the beam, the element is {below}. Broadside is the file's +z."
+        yield (
+            f"{name}: toward the beam, the element is {below}. Broadside is the file's "
+            f"+{element.axes[0]}. If it faces another way, set element_axes, such as xy for +x."
+        )
     elif (
         loss := best - decibels(received(field, coverage.wanted(coverage.beam))[0])
     ) > MISMATCH_DB:

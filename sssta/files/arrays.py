@@ -11,7 +11,6 @@ from .._types import Complexes, Reals
 from ..array import Array
 from ..errors import warn
 from . import layouts, radiation
-from .headings import DECIBELS
 from .lengths import table_frequency
 from .table import Column, Table
 from .text import hertz, read_bytes
@@ -124,23 +123,9 @@ def _weights(table: Table) -> Complexes:
 
 def _polar(table: Table, amplitude: Column | None, phase: Column | None) -> Complexes:
     sizes: Reals = np.ones(len(table.lines))
-    name = amplitude.heading.name if amplitude else ""
-    if amplitude and name.startswith("att"):
-        sizes = _attenuated(table, amplitude)
-    elif amplitude and not amplitude.heading.unit and re.fullmatch(layouts.WEIGHT, name):
+    signed = amplitude and re.fullmatch(layouts.WEIGHT, amplitude.heading.name)
+    if amplitude and signed and not amplitude.heading.unit:
         sizes = table.numbers(amplitude)  # a real weight has a sign
     elif amplitude:
         sizes = radiation.amplitudes(table, amplitude)
     return sizes * np.exp(-1j * np.radians(radiation.phases(table, phase) if phase else 0))
-
-
-def _attenuated(table: Table, column: Column) -> Reals:
-    """Some write an attenuation of 6 dB as -6. No attenuator has gain, so that is plain too."""
-    losses = table.numbers(column, -radiation.LOUDEST, radiation.LOUDEST)
-    if column.heading.unit != DECIBELS:
-        table.fault(f"{column.title} must be in dB, and say so: name it attenuation_db.")
-    elif losses.min() < 0 < losses.max():
-        table.fault(f"{column.title} has both signs. Give each as a loss, from 0 up.")
-    elif losses.min() < 0:
-        table.note(f"{column.title} is negative, and is read as a loss all the same.")
-    return 10 ** (-abs(losses) / 20)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import InputError, shown, suggestion
-from .headings import ALLOWED, UNKNOWN, Heading, Unit, heading, unit_of
+from .headings import ALLOWED, PERCENT, UNKNOWN, Heading, Unit, heading, unit_of
 from .remarks import StatedUnit, stated_units
 from .sheet import Sheet, find_sheet, is_numeric
-from .table import GROUPED, Column, Quantity, Table, without_unit
+from .table import GROUPED, Column, Quantity, Table, thousands_mark, without_unit
 
 _FOR_PEOPLE = re.compile(r"(note|comment|remark)s?|description")
 _INDEX = re.compile(
@@ -123,6 +123,8 @@ def _known(column: Column, table: Table, stated: list[StatedUnit]) -> Column:
     first = next(filter(None, column.cells), "")
     if unit is None and (own := without_unit(first)[1]) and own.kind in kinds:
         unit = own
+        if own == PERCENT and any(cell[-1:].isdigit() for cell in column.cells):
+            table.fault(f"{column.title} has % in some cells only. Give it in all, or in none.")
     unit = unit or _from_remarks(column, table, stated)
     if unit and unit.kind not in kinds:
         allowed = ", ".join(ALLOWED[kind] for kind in kinds)
@@ -205,6 +207,7 @@ def _decimal(columns: list[Column], separator: str) -> str:
     if not has_commas and separator in (",", " ", "  "):
         return "."
     telling = [cell for column in columns for cell in column.cells if not GROUPED.fullmatch(cell)]
+    telling = [cell.replace(thousands_mark(cell), "") for cell in telling]
     commas, points = (sum(mark in cell for cell in telling) for mark in ",.")
     if commas > points:
         return ","

@@ -16,13 +16,16 @@ class Unit(NamedTuple):
 
 DEGREES, DECIBELS, LINEAR = Unit("angle"), Unit("dB"), Unit("linear")
 WAVELENGTHS, UNKNOWN = Unit("wavelengths"), Unit("unknown")
+PERCENT = Unit("linear", 1e-2)
+POWERS = r"(reali[sz]ed_?)?gain|grlz|dir|directivity|power"  # and not strengths of a field
 _SPELLINGS = {
     DEGREES: "deg degs degree degrees °",
     Unit("angle", 180 / math.pi): "rad rads radian radians",
     DECIBELS: "db dbi dbic dbd dbc dbr dbm dbw dbv dbuv dbv/m dbmv/m dbuv/m dbw/m2 decibels "
-    "db(v) db(v/m) db(a/m) db(w/m2)",
+    "dba/m dbua/m db(v) db(v/m) db(a/m) db(w/m2)",
     LINEAR: "linear lin v volts v/m a/m au",
-    Unit("linear", 1e-3): "mv mv/m",
+    PERCENT: "% percent pct",
+    Unit("linear", 1e-3): "mv mv/m ma/m",
     Unit("linear", 1e-6): "uv uv/m",
     Unit("power"): "w watt watts w/m2 w/m^2 va/m2 w/sr",
     Unit("power", 1e-3): "mw",
@@ -74,6 +77,12 @@ def unit_of(text: str) -> Unit | None:
     return None if word in ("", "-", "1") else UNITS.get(word, UNKNOWN)
 
 
+def _decibels(factor: str | None, name: str) -> Unit:
+    """dB20 of a power is twice its level, and dB10 of a field is half of its level."""
+    own = 10 if re.search(POWERS, name) else 20
+    return Unit("dB", own / int(factor or own))
+
+
 def heading(text: str) -> Heading:
     """Read `Theta [deg.]`, `position_mm`, `Freq / GHz`, `dB(GainTotal) []` and the like."""
     rest = " ".join(plain(text[:500]).lower().translate(_GREEK).split())
@@ -86,8 +95,10 @@ def heading(text: str) -> Heading:
     if (last := _BRACKETED.search(rest)) and (last[2] is None or unit_of(last[2]) != UNKNOWN):
         rest, unit = rest[: last.start()], unit_of(last[0])
     words = re.findall(r"[^\W_]+|°", re.sub(r"\bc?ang_(deg|rad)\b(.*)", r"phase \2 \1", rest))
-    if words and _IN_DECIBELS.fullmatch(words[0]):
-        words, unit = words[1:], DECIBELS
+    if words and (function := _IN_DECIBELS.fullmatch(words[0])):
+        words, unit = words[1:], _decibels(function[1], "_".join(words[1:]))
+    elif len(words) > 1 and words[-1] in ("db10", "db20"):
+        words, unit = words[:-1], _decibels(words[-1][2:], "_".join(words[:-1]))
     elif words and words[-1] in UNITS and (len(words) > 1 or UNITS[words[0]] in _NAMING):
         named = UNITS[words.pop()]
         unit = named if unit in (None, named) else UNKNOWN  # as in `phase_deg (rad)`

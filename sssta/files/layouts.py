@@ -38,7 +38,7 @@ _QUANTITIES = (
     Quantity(
         "amplitude",
         rf"({WEIGHT}_)?(amplitude|ampl?|magnitude|mag|abs)|{WEIGHT}|taper|level|power|voltage"
-        r"|att|atten|attenuation|attenuator",
+        f"|{radiation.ATTENUATION}",
         ("linear", "dB", "power"),
     ),
     Quantity("phase", rf"({WEIGHT}_)?(phase|pha|arg)(_shift)?", ("angle",)),

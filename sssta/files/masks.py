@@ -1,6 +1,7 @@
 """A mask: its limits, and its middle, since the paper's methods need a pattern to aim for."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -44,6 +45,10 @@ def read_limits(table: Table, angles: Reals) -> tuple[Bound, ...]:
 def _limit(table: Table, name: str) -> list[float | None]:
     if not (column := table.one(name)):
         return [None] * len(table.lines)
+    if re.search("db[idmw]", column.heading.text.lower()):
+        table.note(
+            f"{column.title} is read as relative: a mask takes the overall gain that suits it."
+        )
     cells = ["" if cell.lower() in _NO_LIMIT else cell for cell in column.cells]
     column = replace(column, cells=cells)
     levels = table.numbers(column, -LOUDEST, LOUDEST, empty=math.nan)

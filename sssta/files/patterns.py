@@ -12,7 +12,6 @@ from ..errors import InputError, shown
 from ..reference import Bound, Reference, Row
 from . import radiation
 from .columns import parse_table
-from .headings import DECIBELS
 from .masks import middle_rows, read_limits
 from .table import Quantity, Table
 from .text import decode, read_bytes
@@ -20,6 +19,7 @@ from .text import decode, read_bytes
 MAX_BYTES = 16 * 2**20
 MAX_ROWS = 20_000
 MAX_WEIGHT = 1e6
+HALF_A_PATTERN = 45.0  # degrees: rows on one side that span this much look like half of a whole
 _LIMIT = r"((gain|level|mask|limit)_)?(SIDE)(_(gain|level|mask|limit|bound))?"
 _OWN = (
     Quantity("min_db", _LIMIT.replace("SIDE", "min|minimum|lower|low|floor"), ("dB",)),
@@ -50,8 +50,20 @@ def parse_reference(content: bytes, source: str) -> Reference:
     if max(len(rows), len(limits)) > MAX_ROWS:
         count = max(len(rows), len(limits))
         raise InputError(f"{source}: {count} rows are over the limit of {MAX_ROWS}.")
+    _note_one_side(table, [each.theta for each in limits or rows], bool(limits))
     name, notes = Path(source).name, tuple(table.notes)
     return Reference(_scaled(rows, source), name, content, limits, notes, unphased)
+
+
+def _note_one_side(table: Table, angles: list[float], mask: bool) -> None:
+    """Standards often give half of a mask, and mean it for both sides."""
+    if angles and min(angles) * max(angles) >= 0 and max(angles) - min(angles) >= HALF_A_PATTERN:
+        side = "negative" if max(angles) > 0 else "positive"
+        table.note(
+            f"it has no rows at {side} angles, so that half is free, and may hold a lobe as high "
+            f"as the beam. For a symmetric {'mask' if mask else 'pattern'}, mirror it: repeat each "
+            "row with its angle's sign changed."
+        )
 
 
 def reference_notes(reference: Reference, *, free_phase: bool) -> list[str]:
@@ -113,7 +125,7 @@ def _rows(table: Table, angles: Reals, stated: list[tuple[float, ...]]) -> tuple
     table.check()
     radiation.skip_parts(table, used)
     _note_behind(table, angles, values == values.max())
-    levels = used[0].unit == DECIBELS or re.search("gain|dir|power", used[0].heading.name)
+    levels = used[0].unit.kind == "dB" or re.search("gain|dir|power", used[0].heading.name)
     return [r for r in rows if abs(r.theta) <= 90 and r.weight > 0], bool(levels and not phase)
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .._types import Reals
-from .headings import DECIBELS, DEGREES
+from .headings import DECIBELS, DEGREES, POWERS
 from .table import Column, Quantity, Table
 
 LOUDEST = 300.0  # dB
@@ -13,20 +13,20 @@ QUIETEST = -1e4
 SMALL_ANGLES = 2.0  # degrees: a whole pattern within this is likelier to be in radians or sines
 HORIZON_SLACK = 0.05  # degrees: 1.571 radians is meant to be the horizon
 
+ATTENUATION = r"att|atten|attenuation|attenuator"
 _LEVELS = ("linear", "dB", "power")
 _SIZE = r"((abs|mag|magnitude)_?)?"
-_POWER = r"(reali[sz]ed_?)?gain|grlz|dir|directivity|power"
-_FIELD = rf"({_POWER}|r?e|e_?field|field|amplitude)"
+_FIELD = rf"({POWERS}|r?e|e_?field|field|amplitude)"
 _OF_FIELD = re.compile(r"(^|_)r?e_?[tplrhvcx]|field")
-_ANGLE = r"(theta|th|angle|ang|az|azimuth|el|elev|elevation)(_angle)?|(scan|polar)_angle"
+_ANGLE = r"(theta|th|zenith|angle|ang|az|azimuth|el|elev|elevation)(_angle)?|(scan|polar)_angle"
 _OTHER = r"(co|cross|x|cx)_?pol[a-z]*|co|cross"
 # Pairs of polarisations that make up the whole field.
 BASES = ("theta", "phi"), ("horizontal", "vertical"), ("left", "right")
 _AXES = {
     "theta": "(theta|(?<=e)th|(?<=e_)th)",
     "phi": "(phi|(?<=e)ph|(?<=e_)ph)",
-    "horizontal": "(l3x|horiz[a-z]*|h_?pol[a-z]*)",
-    "vertical": "(l3y|vert[a-z]*|v_?pol[a-z]*)",
+    "horizontal": "(l3x|hor|hori[a-z]*|h_?pol[a-z]*)",
+    "vertical": "(l3y|ver|vert[a-z]*|v_?pol[a-z]*)",
     "left": "(lhcp?|left)",
     "right": "(rhcp?|right)",
 }
@@ -37,7 +37,7 @@ FREQUENCY = Quantity("frequency", r"f|freq|frequency", ("frequency",))
 VALUE = Quantity(
     "value",
     rf"{_SIZE}(total_?)?({_FIELD}|value|amp|ampl|magnitude|mag|abs|level|pattern|response|total"
-    r"|s[12][12]|af|array_?factor|problem|desired|ideal)(_?(total|tot|abs|mag|magnitude|pattern))?",
+    rf"|{ATTENUATION}|s[12][12]|af|array_?factor|problem|desired|ideal)(_?(total|tot|abs|mag|magnitude|pattern))?",
     _LEVELS,
 )
 PHASE = Quantity("phase", r"(phase|pha|arg)(_s[12][12])?|s[12][12]_phase", ("angle",))
@@ -92,14 +92,14 @@ def _azimuth_and_elevation(table: Table) -> tuple[Reals, Reals] | None:
     """Theta and phi of a table over two angles, where either goes by one of these names."""
     varying = [c for c in (*table.all("theta"), *table.all("phi")) if not c.constant]
     around = [c for c in varying if re.match("az|phi", c.heading.name)]
-    down = [c for c in varying if re.match("el|th", c.heading.name)]
+    down = [c for c in varying if re.match("el|th|zen", c.heading.name)]
     if len(varying) != 2 or len(around) != 1 or len(down) != 1:
         return None
     if down[0].heading.name.startswith("th") and around[0].quantity == PHI:
         return None
     theta, phi = _angles(table, down[0]), _angles(table, around[0])
     said = f"{around[0].title} is read as phi, and {down[0].title}"
-    if down[0].heading.name.startswith("th") or theta.max() > 90 or len(set(phi % 180)) == 1:
+    if re.match("th|zen", down[0].heading.name) or theta.max() > 90 or len(set(phi % 180)) == 1:
         table.note(f"{said} as theta, the angle from broadside.")
     elif theta.min() < 0 and np.ptp(phi) >= 270:
         table.note(f"{said} as the height over the array's plane: broadside is at 90°.")
@@ -159,17 +159,21 @@ def phases(table: Table, column: Column, *, empty: float | None = None) -> Reals
 
 def amplitudes(table: Table, column: Column) -> Reals:
     """A column of levels as field strengths. A linear gain is a ratio of powers."""
+    if re.fullmatch(ATTENUATION, column.heading.name):
+        return _attenuated(table, column)
     names = [column.heading.name]
     if column.quantity in PARTS and not column.heading.unit and not _OF_FIELD.search(names[0]):
         names += [total.heading.name for total in table.all("value")[:1]]  # as CST's Abs(Theta)[]
-    is_power = column.unit.kind == "power" or bool(re.search(_POWER, " ".join(names)))
+    is_power = column.unit.kind == "power" or bool(re.search(POWERS, " ".join(names)))
     unit = column.unit
-    values = table.numbers(column, QUIETEST, LOUDEST) if unit == DECIBELS else table.numbers(column)
+    values = (
+        table.numbers(column, QUIETEST, LOUDEST) if unit.kind == "dB" else table.numbers(column)
+    )
     if is_power and not column.heading.unit:
         unit = DECIBELS if (values < 0).any() else unit
-        read, other = ("in dB", "linear") if unit == DECIBELS else ("as a ratio of powers", "dB")
+        read, other = ("in dB", "linear") if unit.kind == "dB" else ("as a ratio of powers", "dB")
         table.note(f"{column.title} has no unit, and is read {read}. If not so, add ({other}).")
-    if unit == DECIBELS:
+    if unit.kind == "dB":
         if 0 <= values.min() < values.max() <= 1:
             table.note(
                 f"{column.title} lies from 0 to 1, as linear values would, but is read in dB."
@@ -184,6 +188,18 @@ def amplitudes(table: Table, column: Column) -> Reals:
     return np.sqrt(abs(values)) if is_power else values
 
 
+def _attenuated(table: Table, column: Column) -> Reals:
+    """Some write an attenuation of 6 dB as -6. No attenuator has gain, so that is plain too."""
+    losses = table.numbers(column, -LOUDEST, LOUDEST)
+    if column.heading.unit != DECIBELS:
+        table.fault(f"{column.title} must be in dB, and say so: name it attenuation_db.")
+    elif losses.min() < 0 < losses.max():
+        table.fault(f"{column.title} has both signs. Give each as a loss, from 0 up.")
+    elif losses.min() < 0:
+        table.note(f"{column.title} is negative, and is read as a loss all the same.")
+    return 10 ** (-abs(losses) / 20)
+
+
 def strengths(table: Table) -> tuple[Reals, list[Column]]:
     """The field's strength, and its columns: the total, or both parts, or the one part there is."""
     totals, others = table.all("value"), table.all("other part")
@@ -191,7 +207,7 @@ def strengths(table: Table) -> tuple[Reals, list[Column]]:
     sizes = max(pairs, key=len)
     copolar = [c for c in others if re.search(r"(^|_)co(_?pol|$|_)", c.heading.name)]
     # Programs export gain beside directivity; but two plain values contradict one another.
-    if len(totals) > 1 and all(re.search(_POWER, column.heading.name) for column in totals):
+    if len(totals) > 1 and all(re.search(POWERS, column.heading.name) for column in totals):
         table.skip(totals[1:], f"{totals[0].title} gives the pattern")
     total = table.one("value")
     used = [total] if total else sizes or copolar[:1] or others[:1]

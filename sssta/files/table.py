@@ -12,12 +12,13 @@ import numpy as np
 
 from .._types import Flags, Reals
 from ..errors import InputError, shown
-from .headings import ALLOWED, DECIBELS, UNITS, Heading, Unit
+from .headings import ALLOWED, UNITS, Heading, Unit
 from .text import LARGEST, number_text
 
 MOST_FAULTS = 12  # shown at once
 _ALIKE = 3  # faults of one column's cells, after which the rest are counted
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,000 or 1.000: one or a thousand?
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3}){0,4}((?!\1)[.,]\d+)?")
 _PLAIN_NUMBERS = re.compile(r"[\d.eE+\-]*", re.ASCII)
 _SUFFIXED = re.compile(r"(.*[\d.,])\s*([^\d\s.,+-]{1,12}\.?)")
 _MINUS_INFINITY = ("-inf", "-infinity", "-∞")
@@ -151,24 +152,30 @@ class Table:
     def _careful_numbers(self, column: Column, empty: float | None) -> Reals:
         read: dict[str, float] = {} if empty is None else {"": empty}
         faulty: dict[str, set[str]] = {}
+        grouped = any(thousands_mark(cell) in (".", ",") for cell in set(column.cells))
         for cell in set(column.cells) - set(read):
             try:
-                read[cell] = self._number(cell, column.unit)
+                read[cell] = self._number(cell, column.unit, grouped)
             except ValueError as error:
                 faulty.setdefault(str(error), set()).add(cell)
         for text, cells in faulty.items():
             self.refuse(column, np.array([cell in cells for cell in column.cells]), text)
         return np.array([read.get(cell, np.nan) for cell in column.cells])
 
-    def _number(self, cell: str, unit: Unit) -> float:
+    def _number(self, cell: str, unit: Unit, grouped: bool) -> float:
+        """`grouped`: other cells of its column, such as 1,302.75, show a thousands mark."""
         if not cell:
             raise ValueError("is empty.")
-        if unit == DECIBELS and cell.lower().removesuffix("db").strip() in _MINUS_INFINITY:
+        if unit.kind == "dB" and cell.lower().removesuffix("db").strip() in _MINUS_INFINITY:
             return -math.inf
         digits, own = without_unit(cell)
         if own and own.kind != unit.kind:
             raise ValueError(f"is not in {ALLOWED[unit.kind]}, as the rest of its column is.")
-        if not self.decimal and GROUPED.fullmatch(digits):
+        if mark := thousands_mark(digits):
+            digits = digits.replace(mark, "")
+        elif grouped and self.decimal and GROUPED.fullmatch(digits):
+            digits = digits.replace({".": ",", ",": "."}[self.decimal], "")
+        if not self.decimal and not mark and GROUPED.fullmatch(digits):
             raise ValueError(
                 "could be a fraction or thousands. "
                 "Write it without a thousands mark, or with another number of decimals."
@@ -185,6 +192,13 @@ class Table:
         if not abs(value) < LARGEST:
             raise ValueError("is too large." if value == value else "is not a finite number.")
         return value
+
+
+def thousands_mark(cell: str) -> str:
+    """That of 1,302.75, 1.302,75, 1 302 or 1'302.75. That of 1,302 could be a decimal mark."""
+    found = _THOUSANDS.fullmatch(without_unit(cell)[0])
+    plain = found and (found[1] in " '" or found[2] or found[3])
+    return found[1] if found and plain else ""
 
 
 def without_unit(cell: str) -> tuple[str, Unit | None]:

@@ -56,7 +56,7 @@ def check_reception(problem: Problem) -> None:
     """No weights can help where the element itself has a null."""
     if not problem.energy * problem.reception.sum() > DEAF**0.5:
         raise NoSolution(
-            "these elements do not receive the main lobe: see orientations, gamma and theta_ml"
+            "these elements do not receive the main lobe: see orientations, gamma, eta and theta_ml"
         )
     coverage = problem.coverage
     for state in coverage.states()[1:]:

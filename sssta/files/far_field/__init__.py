@@ -12,15 +12,16 @@ from ...errors import InputError, shown
 from ...physics.far_field import FarField
 from ..given import GivenFile
 from ..text import decode, frequency_text, read_bytes
-from . import cst, feko, gains, hfss, nec
+from . import cst, feko, gains, grasp, hfss, msi, nec
 from .lines import Block
 from .sphere import far_field
+from .unread import refuse_unread
 
 MAX_BYTES = 320 * 2**20  # FEKO takes 230 MiB for a sphere at every degree and 20 frequencies
 NEAR = 0.05  # how far, as a part of the frequency, the nearest of several blocks may lie
 SAME = 1e-4  # NEC prints five digits
 MOST_LISTED = 12
-_FORMATS = (cst, feko, nec, hfss)
+_FORMATS = (cst, feko, nec, grasp, msi, hfss)
 _MARKED_WITHIN = 2**14  # characters
 
 
@@ -119,6 +120,14 @@ def read_far_fields(path: str | os.PathLike[str]) -> FarFieldFile:
 
 
 def parse_far_fields(content: bytes, source: str) -> FarFieldFile:
+    try:
+        return _parsed(content, source)
+    except InputError:
+        refuse_unread(content, source)
+        raise
+
+
+def _parsed(content: bytes, source: str) -> FarFieldFile:
     """The content tells the format, or else the suffix does. Anything else is a table."""
     text, suffix = decode(content, source), Path(source).suffix.lower()
     marked = (module for module in _FORMATS if module.MARK.search(text[:_MARKED_WITHIN]))

@@ -54,6 +54,8 @@ def _header(lines: Lines) -> tuple[dict[str, str], list[str]]:
         line = lines.take("a header").lstrip("# \t")
         if line.startswith(('"', "theta")) and ":" not in line:  # a second such line holds units
             names = names or _NAME.findall(line.replace("'", ""))  # theta' is in its own axes
+            if re.search(r"\brad(ians?)?\b", line):
+                raise lines.error("the angles are in radians. Export them in degrees.")
         else:
             key, _, value = line.partition(":")
             keys[key.strip()] = value.strip()

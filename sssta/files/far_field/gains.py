@@ -1,5 +1,6 @@
 """A table of gain, or of the field, against angle: from a report, a text export or a chamber."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,11 +9,14 @@ from ..._types import Complexes, Reals
 from ...errors import InputError
 from .. import radiation
 from ..columns import parse_table
+from ..remarks import stated_frequencies
 from ..table import Column, Table
 from .lines import Block
+from .polarisations import from_circular, from_ludwig, from_magnetic
 
 MAX_CHARACTERS = 64 * 2**20
 _SMALLEST_HERTZ = 1e5  # a bare frequency under this is in some larger unit
+_MAGNETIC = re.compile(r"(?<![a-z])(db)?[uµm]?a/m(?![2^²a-z])|^abs\(h\s*\)|\bh[- _]?field", re.I)
 _ALIKE = 0.2  # of the field at broadside; in the other basis, its parts turn with phi
 
 
@@ -20,10 +24,16 @@ def blocks(text: str, source: str) -> Iterator[Block]:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"{source}: a table is over the limit of {MAX_CHARACTERS // 2**20} MiB.")
     table = parse_table(text, source, radiation.COLUMNS, keys=("theta", "phi"))
+    swept = [c.heading.name for c in (*table.all("theta"), *table.all("phi")) if not c.constant]
     theta, phi = radiation.directions(table)
     frequencies = _frequencies(table)
     values, used = _field(table, theta, phi) or _strength(table)
     _check_last_plane(table, theta, phi)
+    if len(values) == 2 and _is_magnetic(table, used):
+        table.note("it gives the H field, from which the E field is found.")
+        values = from_magnetic(values)
+    if phi is None and swept and re.match("phi|az", swept[0]) and len(set(theta)) > 2:
+        theta, phi = np.full(len(theta), 90.0), theta  # a cut along the horizon
     table.check()
     radiation.skip_parts(table, used)
     total = len(used) > 1 or used[0].quantity == radiation.VALUE
@@ -32,6 +42,11 @@ def blocks(text: str, source: str) -> Iterator[Block]:
         rows = frequencies == frequency
         cut = np.full(rows.sum(), 90.0) if phi is None else phi[rows]
         yield Block(frequency or None, theta[rows], cut, values[:, rows], notes, total)
+
+
+def _is_magnetic(table: Table, used: list[Column]) -> bool:
+    headings = [column.heading.text for column in (*used, *table.all("value"))]
+    return any(_MAGNETIC.search(text) for text in (*headings, table.title))
 
 
 def _check_last_plane(table: Table, theta: Reals, phi: Reals | None) -> None:
@@ -51,7 +66,8 @@ def _check_last_plane(table: Table, theta: Reals, phi: Reals | None) -> None:
 def _frequencies(table: Table) -> np.ndarray:
     """In hertz, or zero where the table states none."""
     if not (column := table.one("frequency")):
-        return np.zeros(len(table.lines))
+        stated = stated_frequencies(table.title)
+        return np.full(len(table.lines), stated[0] if len(stated) == 1 else 0.0)
     hertz = table.numbers(column, 0)
     if column.heading.unit or not hertz.max() < _SMALLEST_HERTZ:
         return hertz
@@ -79,15 +95,15 @@ def _field(table: Table, theta: Reals, phi: Reals | None) -> tuple[Complexes, li
     at_pole = pair[0][:, pole]
     ludwig = abs(at_pole - at_pole[:, :1]).max() < _ALIKE * abs(at_pole).max()
     if basis[0] == "left":
-        first, second = (first + second) / np.sqrt(2), 1j * (first - second) / np.sqrt(2)
+        first, second = from_circular(left=first, right=second)
         parts = "x and y" if ludwig else "theta and phi"
         table.note(f"left and right are taken as (a ∓ jb)/√2, of the {parts} parts a and b.")
     elif ludwig:
         table.note("horizontal and vertical are taken as x and y, by Ludwig's third definition.")
     else:
         return None
-    cos, sin = (f(np.radians(phi * ludwig)) for f in (np.cos, np.sin))
-    return np.array([first * cos + second * sin, second * cos - first * sin]), used
+    linear = np.array([first, second])
+    return from_ludwig(linear, phi) if ludwig else linear, used
 
 
 def _pair(table: Table, basis: tuple[str, str]) -> tuple[Complexes, list[Column]] | None:

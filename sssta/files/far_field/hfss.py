@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..._types import Reals
-from ...errors import InputError
+from ...errors import InputError, shown
 from ..text import hertz
 from .lines import Block, Lines, complex_pairs
 
@@ -25,13 +25,17 @@ def blocks(text: str, source: str) -> Iterator[Block]:
         (stated,) = lines.numbers(1, "the number of frequencies", after="frequencies")
         count = lines.count(stated, "frequencies")
     for block in range(1, count + 1):
-        frequency = None
+        frequency, notes = None, []
         if count > 1:
             frequency = _frequency(lines, f"frequency {block} of {count}")
         elif lines.peek().startswith("frequency"):
-            with suppress(InputError):  # a lone block needs none, and scripts write 0 or 2.4
+            line = lines.peek()
+            try:
                 frequency = _frequency(lines, "the frequency")
-        yield Block(frequency, theta, phi, complex_pairs(lines.rows(len(theta), 4)))
+            except InputError:  # a lone block needs none, and scripts write 0 or 2.4
+                if re.search("[1-9]", line):
+                    notes.append(f"its '{shown(line)}' is not in hertz, so it is used at any.")
+        yield Block(frequency, theta, phi, complex_pairs(lines.rows(len(theta), 4)), (*notes,))
     lines.end()
 
 

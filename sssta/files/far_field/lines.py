@@ -75,7 +75,7 @@ class Lines:
     def numbers(self, count: int, what: str, after: str = "") -> list[float]:
         """A line of `count` numbers, `after` a word if one is given."""
         line = self.take(what)
-        values = _floats(line.removeprefix(after).lstrip(" :=")) if line.startswith(after) else []
+        values = floats(line.removeprefix(after).lstrip(" :=")) if line.startswith(after) else []
         if len(values) == count:
             return values
         raise self.unexpected(what, line)
@@ -123,7 +123,7 @@ class Lines:
                 raise self.cut_short("it ends within a number")
 
 
-def _floats(text: str) -> list[float]:
+def floats(text: str) -> list[float]:
     """Nothing, unless every word is a finite number."""
     with suppress(ValueError):
         values = [float(word) for word in text.split()]
