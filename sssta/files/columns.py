@@ -11,6 +11,7 @@ from .sheet import Sheet, find_sheet, is_numeric
 from .table import GROUPED, Column, Quantity, Table, thousands_mark, without_unit
 
 _FOR_PEOPLE = re.compile(r"(note|comment|remark)s?|description")
+_SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|mean|average|avg):?", re.IGNORECASE)
 _INDEX = re.compile(
     r"|[ikn]|i?d|idx|index|unnamed_\d+|(row|point|sample|element|port|channel|serial|item|antenna)?"
     r"_?(n[or]|num|number|id|index)?|name|label|date|time|date_?time|timestamp"
@@ -43,6 +44,11 @@ def parse_table(
     if not sheet.rows:
         raise InputError(f"{source}: there are no rows under the header.")
     table = Table(source, sheet.title, sheet.first, sheet.lines)
+    while len(sheet.rows) > 1 and _SUMMARY.fullmatch(
+        word := next(filter(None, sheet.rows[-1]), "")
+    ):
+        sheet.rows.pop()
+        table.note(f"row {sheet.lines.pop()}, {shown(word)}, sums up the others, and is left out.")
     if sheet.rest:
         table.note(f"the text from row {sheet.rest} on is no part of the table, and is left out.")
     unknown, stated = [], list(stated_units(sheet.title))

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -185,10 +186,18 @@ def read_names(table: Table) -> tuple[list[str], str]:
     table.skip(spare, f"{used.title} names the elements" if used else "it names no one element")
     if not used:
         return rows, ""
-    names = [" ".join(cell.split()) or row for cell, row in zip(used.cells, rows, strict=True)]
+    names = [_name(cell) or row for cell, row in zip(used.cells, rows, strict=True)]
+    if all(re.fullmatch(r"\d+\.0", name) for name in names):  # as a script writes whole numbers
+        names = [name.removesuffix(".0") for name in names]
     unfit = [len(name) > LONGEST_NAME or not name.isprintable() for name in names]
     table.refuse(used, np.array(unfit), f"must be plain text of up to {LONGEST_NAME} characters.")
     return names, used.quantity.name
+
+
+def _name(cell: str) -> str:
+    """On one line, with no invisible marks, and with its accents in one spelling."""
+    visible = "".join(c for c in cell if unicodedata.category(c) != "Cf")
+    return unicodedata.normalize("NFC", " ".join(visible.split()))
 
 
 def read_orientations(table: Table, *, optional: bool = False) -> list[str]:

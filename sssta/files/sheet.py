@@ -13,6 +13,7 @@ from .text import plain
 
 _SPACES, _WIDE_SPACES = " ", "  "  # under the second, a heading may hold single spaces
 _SEPARATORS = (",", ";", "\t", "|", _SPACES, _WIDE_SPACES)
+MAX_ROWS = 4_000_000  # of any table: each is held as a list of its own
 _HEADER_WITHIN = 200  # lines; a title block is shorter
 _LONGEST_HEADER = 2**16  # characters: enough for a column for each degree of phi
 _SPACED_HEADING = re.compile(r'"[^"]*"|(?:\s*\([^()\[\]]*\)|\s*\[[^\[\]]*\]|\S)+')
@@ -44,6 +45,8 @@ class Sheet:
 def find_sheet(text: str, source: str, rate: _Rate, narrowest: int = 2) -> Sheet:
     """A header names at least `narrowest` columns."""
     text = text.replace("\N{BOX DRAWINGS LIGHT VERTICAL}", "|")
+    if (count := text.count("\n")) > MAX_ROWS:
+        raise InputError(f"{source}: {count:,} rows are over the limit of {MAX_ROWS:,}.")
     top = text[: _HEADER_WITHIN * _LONGEST_HEADER].split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
     best: tuple[tuple[bool | int, ...], Sheet] | None = None
     for separator in _SEPARATORS:
@@ -86,7 +89,8 @@ def _candidates(
             header = ["#", *header]
         keyed, named, known = rate(header)
         above_numbers = sum(map(is_numeric, row)) >= max(1, sum(map(bool, row)) / 3)
-        if (keyed or above_numbers) if width > 1 else (keyed and above_numbers):
+        keyed &= known > 1 or not any(map(is_numeric, header))  # a row may hold the orientation x
+        if keyed or (above_numbers and width > 1):
             score = keyed, above_numbers, not remark, named, len(row) == len(header), known
             yield score, Sheet("\n".join(top[:index]), separator, index + 1, header)
 

@@ -15,7 +15,7 @@ from .given import GivenFile
 from .lengths import table_frequency
 from .table import Table
 
-MAX_BYTES = 16 * 2**20
+MAX_BYTES = 4 * 2**20
 MOST_NAMED = 3  # pairs of sites at fault
 
 

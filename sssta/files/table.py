@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -149,21 +150,25 @@ class Table:
             return None
         return values * column.unit.scale if (abs(values) < LARGEST).all() else None
 
+    @cached_property
+    def _grouped(self) -> bool:
+        """Whether some cell, such as 1,302.75, shows a thousands mark."""
+        cells = {cell for c in self.columns if c.quantity.kinds for cell in c.cells}
+        return any(thousands_mark(cell) in (".", ",") for cell in cells)
+
     def _careful_numbers(self, column: Column, empty: float | None) -> Reals:
         read: dict[str, float] = {} if empty is None else {"": empty}
         faulty: dict[str, set[str]] = {}
-        grouped = any(thousands_mark(cell) in (".", ",") for cell in set(column.cells))
         for cell in set(column.cells) - set(read):
             try:
-                read[cell] = self._number(cell, column.unit, grouped)
+                read[cell] = self._number(cell, column.unit)
             except ValueError as error:
                 faulty.setdefault(str(error), set()).add(cell)
         for text, cells in faulty.items():
             self.refuse(column, np.array([cell in cells for cell in column.cells]), text)
         return np.array([read.get(cell, np.nan) for cell in column.cells])
 
-    def _number(self, cell: str, unit: Unit, grouped: bool) -> float:
-        """`grouped`: other cells of its column, such as 1,302.75, show a thousands mark."""
+    def _number(self, cell: str, unit: Unit) -> float:
         if not cell:
             raise ValueError("is empty.")
         if unit.kind == "dB" and cell.lower().removesuffix("db").strip() in _MINUS_INFINITY:
@@ -173,7 +178,12 @@ class Table:
             raise ValueError(f"is not in {ALLOWED[unit.kind]}, as the rest of its column is.")
         if mark := thousands_mark(digits):
             digits = digits.replace(mark, "")
-        elif grouped and self.decimal and GROUPED.fullmatch(digits):
+        elif (
+            self.decimal
+            and GROUPED.fullmatch(digits)
+            and self.decimal not in digits
+            and self._grouped
+        ):
             digits = digits.replace({".": ",", ",": "."}[self.decimal], "")
         if not self.decimal and not mark and GROUPED.fullmatch(digits):
             raise ValueError(

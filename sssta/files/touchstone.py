@@ -24,6 +24,7 @@ from .text import decode
 
 MAX_BYTES = 128 * 2**20
 MAX_NUMBERS = 2**24  # scikit-rf holds each as a Python object
+MAX_LINES, LONGEST_LINE = 2**22, 2**20
 OHMS = 50.0
 _PAIRS_IN_A_LINE = 4
 
@@ -97,10 +98,15 @@ def parse_touchstone(content: bytes, source: str) -> TouchstoneFile:
     from skrf.io.touchstone import Touchstone
 
     text = decode(content, source)
+    if text.count("\n") > MAX_LINES or re.search(rf"(?m)^[^\n]{{{LONGEST_LINE}}}", text):
+        raise InputError(
+            f"{source} is over the limit of {MAX_LINES:,} lines of {LONGEST_LINE:,} characters."
+        )
     if not re.search(r"^[^!\n]*\d\.\d", text, re.MULTILINE):
         text = re.sub(r"(?m)^[^!\n]+", lambda line: line[0].replace(",", "."), text)
+    name = f"network.s{_count_ports(text, source)}p"
     stream = _Named(text)
-    stream.name = f"network.s{_count_ports(text, source)}p"
+    stream.name = name
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             read = Touchstone(stream)

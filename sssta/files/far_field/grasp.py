@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -20,12 +21,17 @@ MARK = re.compile(
 )
 _SPHERICAL, _CIRCULAR, _LUDWIG = 1, 2, 3
 _POLAR, _CONICAL = 1, 2
+MAX_CUTS = 50_000
 _MOST_TEXT = 4  # lines above a cut
 
 
 def blocks(text: str, source: str) -> Iterator[Block]:
     lines, frequency, sizes = Lines(text, source), None, dict[float | None, int]()
-    while lines.peek() or not sizes:
+    for cuts in count():
+        if cuts and not lines.peek():
+            return
+        if cuts == MAX_CUTS:
+            raise lines.error(f"there are more cuts than the limit of {MAX_CUTS:,}.")
         for _ in range(_MOST_TEXT):
             if len(floats(lines.peek())) == 7:
                 break
@@ -39,7 +45,7 @@ def blocks(text: str, source: str) -> Iterator[Block]:
 
 
 def _cut(lines: Lines) -> Block:
-    start, step, count, fixed, parts, kind, width = lines.numbers(7, "a cut's seven numbers")
+    start, step, size, fixed, parts, kind, width = lines.numbers(7, "a cut's seven numbers")
     if parts not in (_SPHERICAL, _CIRCULAR, _LUDWIG):
         raise lines.error(
             f"the components are of type {parts:g}. Export type 1, 2 or 3: theta and phi, "
@@ -49,7 +55,7 @@ def _cut(lines: Lines) -> Block:
         raise lines.error(f"the cut is of type {kind:g}, and must be 1 (polar) or 2 (conical).")
     if width != 2:
         raise lines.error(f"it has {width:g} components, as a near field does. A far field has 2.")
-    rows = lines.rows(lines.count(count, "samples"), 4)
+    rows = lines.rows(lines.count(size, "samples"), 4)
     varied, constant = start + step * np.arange(len(rows)), np.full(len(rows), fixed)
     theta, phi = (varied, constant) if kind == _POLAR else (constant, varied)
     values = complex_pairs(rows)

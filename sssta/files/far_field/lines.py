@@ -12,7 +12,9 @@ from ...errors import InputError, shown
 from ..text import LARGEST
 
 MAX_DIRECTIONS = 1_100_000  # at one frequency: a whole sphere at every quarter of a degree
+MAX_LINES = 8_000_000  # each is held as a string of its own
 _DECIMAL_COMMAS = re.compile(r"^(?:[ \t]*[+-]?\d+,\d+(?:[eE][+-]?\d+)?(?=\s)){4}", re.MULTILINE)
+LONGEST_LINE = 2**16  # characters
 OWN_AXES = "its own z axis is taken as broadside, and its own y axis as the line."
 
 
@@ -45,10 +47,15 @@ class Lines:
 
     def __init__(self, text: str, source: str, remark: str = "\0") -> None:
         self.source, self.remark = source, remark
+        if (count := text.count("\n")) > MAX_LINES:
+            raise InputError(f"{source}: {count:,} lines are over the limit of {MAX_LINES:,}.")
         if _DECIMAL_COMMAS.search(text, 0, 2**14):
             text = text.replace(",", ".")
         self.lines = text.lower().replace(",", " ").replace(";", " ").split("\n")
         self.at = 0  # lines read
+        if len(longest := max(self.lines, key=len)) > LONGEST_LINE:
+            line = self.lines.index(longest) + 1
+            raise self.error(f"it is over the limit of {LONGEST_LINE:,} characters.", line)
 
     def error(self, text: str, line: int | None = None) -> InputError:
         """At the line that was read last, unless another is given."""

@@ -18,6 +18,7 @@ SUFFIXES = (".msi", ".pln")
 MARK = re.compile(
     r"^[ \t]*(horizontal|vertical)[ \t,;]+\d+[ \t,;]*\n", re.IGNORECASE | re.MULTILINE
 )
+MAX_CHARACTERS = 2**20
 MAX_ROWS = 3600  # in a cut: every tenth of a degree
 DEEPEST = 300.0  # dB
 MOST_TILT = 30  # degrees
@@ -28,6 +29,8 @@ _Cut = tuple[Reals, Reals]  # angles, and attenuations in dB
 
 
 def blocks(text: str, source: str) -> Iterator[Block]:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{source}: an MSI file is over the limit of 1 MiB.")
     # Every row has two numbers, so a comma between digits with a space after them is a decimal's.
     text = re.sub(r"(?m)^(?=[^\n]*\d[ \t;]+[-+]?\d)[^\n]+", lambda m: m[0].replace(",", "."), text)
     lines, notes = Lines(text, source), list[str]()

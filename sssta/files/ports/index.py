@@ -13,9 +13,9 @@ from ..table import without_unit
 from ..text import decode, hertz, number_text
 from .bundle import MAX_PORTS
 
-MAX_BYTES = 16 * 2**20
+MAX_BYTES = 8 * 2**20
 _MARK = re.compile(
-    rb'^\W*source.?name\W+file.?name|<ElementPatterns|"element_pattern"', re.I | re.M
+    r'source\W{0,9}name\W{1,99}file\W{0,9}name|<ElementPatterns|"element_pattern"', re.I
 )
 _ROW = re.compile(r"(.+?)\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)")
 
@@ -30,14 +30,16 @@ class Port(NamedTuple):
 
 
 def is_index(content: bytes) -> bool:
-    return bool(_MARK.search(content[: 2**16].replace(b"\0", b"")))  # UTF-16 too
+    # Its ASCII alone, so that any encoding will do.
+    return bool(_MARK.search(content[: 2**16].replace(b"\0", b"").decode("ascii", "ignore")))
 
 
 def index_listing(content: bytes, path: Path) -> list[Port]:
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: an index is over the limit of {MAX_BYTES // 2**20} MiB.")
     text, ports = decode(content, str(path)).strip(), []
-    read = {"<": _from_xml, "{": _from_json}.get(text[:1], _from_text)
+    mark = _MARK.search(text)
+    read = {"<": _from_xml, '"': _from_json}.get(mark[0][0] if mark else "", _from_text)
     try:
         entries = list(read(text))
         if not 0 < len(entries) <= MAX_PORTS:
@@ -60,13 +62,13 @@ def index_listing(content: bytes, path: Path) -> list[Port]:
 
 def _from_text(text: str) -> Iterator[_Entry]:
     lines = text.split("\n")
-    first = next((n for n, line in enumerate(lines) if _MARK.search(line.encode())), 0)
+    first = next((n for n, line in enumerate(lines) if _MARK.search(line)), 0)
     units = re.findall(r"\b[xyz] ?[(\[]([^)\]]*)", lines[first].lower()) or ["m"] * 3
     if len(units) != 3 or any(getattr(unit_of(unit), "kind", "") != "length" for unit in units):
         raise ValueError("X, Y and Z must be in metres, or each have a unit of length")
     for number, line in enumerate(lines[first + 1 :], first + 2):
         bare = line.replace('"', "").replace(";", " ").strip()
-        if not bare.strip(",") or bare.startswith("#"):
+        if not bare.strip(",") or bare.startswith(("#", "```")):
             continue
         found = _ROW.fullmatch(" ".join(bare[:2000].split()))
         name, *cells = found.groups() if found else bare.rsplit(",", 4)
@@ -87,7 +89,9 @@ def _from_xml(text: str) -> Iterator[_Entry]:
 
 
 def _from_json(text: str) -> Iterator[_Entry]:
-    for name, port in json.loads(text)["element_pattern"].items():
+    for name, port in (
+        json.JSONDecoder().raw_decode(text, text.index("{"))[0]["element_pattern"].items()
+    ):
         yield name, port["file_name"], list(port["location"]), port.get("incident_power") or {}
 
 

@@ -76,6 +76,20 @@ def test_a_folder_needs_sites(files, tmp_path):
     assert patterns.absolute and misfit(patterns) < 1e-3
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode(),
+        lambda text: f"```\n{text}```\n".replace(".", ",").encode("utf-16"),
+        lambda text: re.sub(r"(?<!e) +(?=\S)", ",", text).encode(),
+    ],
+    ids=["from a web page", "with decimal commas", "as CSV"],
+)
+def test_an_index_that_was_saved_again(index, saved):
+    (path := index.with_name("again.dat")).write_bytes(saved(index.read_text()))
+    assert sssta.Spec(element=path).element == sssta.Spec(element=index).element
+
+
 def test_ports_go_by_their_numbers_and_a_few_come_as_all_do(tmp_path):
     board = Board([[0.5 * WAVELENGTH * (n % 3), 0.5 * WAVELENGTH * (n // 3), 0] for n in range(12)])
     spec = sssta.Spec(element=board.cst(tmp_path), sites=board.sites(tmp_path / "sites.csv"))

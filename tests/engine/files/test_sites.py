@@ -199,3 +199,18 @@ def test_exports_in_the_users_order_keep_the_users_numbers():
     assert millimetre_table(array, HERTZ, order=[1, 0]).splitlines()[1].startswith("3,100,")
     rows = np.loadtxt(io.StringIO(cst_array(array, HERTZ, order=[1, 0])))
     assert rows[:, [0, 2, 4]] == pytest.approx(np.array([[3, 0.1, 1], [7, 0, 0.5]]))
+
+
+def test_a_spreadsheets_total_is_no_site():
+    found = sites("name,y\nA,0\nB,1\nC,2\nTotal,3\n")
+    assert found.names == ("A", "B", "C") and "row 5, Total" in found.notes[0]
+
+
+def test_names_and_numbers_in_other_spellings():
+    assert sites("name,y\nJose\u0301,0\nB,1\n") == sites("name,y\nJos\u00e9,0\nB,1\n")
+    assert sites("port,y\n2.0,0\n1.0,1\n").names == ("2", "1")
+    assert zones('y_min_mm,y_max_mm\n"1,100","1,200.0"\n').rectangles[0, 2:] == pytest.approx(
+        [11, 12]
+    )
+    with pytest.raises(sssta.InputError, match="row 2: x=NaN is not a finite number"):
+        sites("name,x,y,axis\nA,NaN,0,x\nB,1,1,y\n")
