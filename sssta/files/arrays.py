@@ -54,7 +54,10 @@ def read_array(
     file = Path(path) / "dipoles.csv" if Path(path).is_dir() else Path(path)
     table = layouts.parse_layout(read_bytes(file, MAX_BYTES), str(file), id)
     frequency = table_frequency(table, frequency)
-    places, (names, kind) = layouts.read_places(table, frequency), layouts.read_names(table)
+    places, (names, kind) = (
+        layouts.read_places(table, frequency),
+        layouts.read_names(table, shared=True),
+    )
     axes, weights = layouts.read_orientations(table), _weights(table)
     if oriented and not any(axes) and not table.all("orientation"):
         _lacks_orientations(table)

@@ -156,6 +156,8 @@ def _from_remarks(column: Column, table: Table, stated: list[StatedUnit]) -> Uni
         both = " and ".join(map(shown, units.values()))
         table.fault(f"the file states {both}. Give the unit of {column.title} in its heading.")
     elif units:
+        if all(each.prose for each in said):
+            table.note(f"{column.title} is read in {shown(*units.values())}, as a remark says.")
         return next(iter(units))
     return None
 

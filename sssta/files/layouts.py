@@ -169,8 +169,11 @@ def _note_gaps(table: Table, sites: Complexes, frequency: float | None) -> None:
     )
 
 
-def read_names(table: Table) -> tuple[list[str], str]:
-    """Each row's name or else its number, and the quantity of the column that gave them, if any."""
+def read_names(table: Table, *, shared: bool = False) -> tuple[list[str], str]:
+    """Each row's name or else its number, and the quantity of the column that gave them, if any.
+
+    If sites may be `shared`, as by a tripole's dipoles, a column called `site` may repeat a name.
+    """
     rows = [str(row + 1) for row in range(len(table.lines))]
     with suppress(IndexError, ValueError, RecursionError):
         listed = json.loads(_LISTED_NAMES.findall(table.title)[0])
@@ -189,6 +192,10 @@ def read_names(table: Table) -> tuple[list[str], str]:
     names = [_name(cell) or row for cell, row in zip(used.cells, rows, strict=True)]
     if all(re.fullmatch(r"\d+\.0", name) for name in names):  # as a script writes whole numbers
         names = [name.removesuffix(".0") for name in names]
+    first: dict[str, int] = {}
+    for row, name in enumerate([] if shared and used.heading.name == "site" else names):
+        if first.setdefault(name, row) != row:
+            table.fault(f"the name {shown(name)} is also in row {table.lines[first[name]]}.", row)
     unfit = [len(name) > LONGEST_NAME or not name.isprintable() for name in names]
     table.refuse(used, np.array(unfit), f"must be plain text of up to {LONGEST_NAME} characters.")
     return names, used.quantity.name

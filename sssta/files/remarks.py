@@ -18,12 +18,17 @@ _SUBJECTS = {
     "": "value|number|data|all|everything",
 }
 _SUBJECT = rf"({'|'.join(_SUBJECTS.values())})s?"
-_KEYED = re.compile(rf"\b(?:{_SUBJECT}[ _])?units?(?: of \w+)?\s*[:=,;\t]\s*(\S.*)")
+_KEYED = re.compile(
+    rf"(?:^\W*|[,;.]\s*|\b(?=\w+[ _]units?\s*[:=]))(?:{_SUBJECT}[ _])?units?(?: of \w+)?"
+    r"\s*[:=,;\t]\s*(\S.*)"
+)
 _PROSE = re.compile(
     rf"\b(?:{_SUBJECT}|units?)(?=(?: (?:are|is))?(?: (?:given|stated|measured))?"
-    r"(?: in (?:units of )?|\s*[(\[:]\s*| )((?:half[ -])?[^\s,;:()\[\]]++)"
+    r"(?: in (?:units of )?|(?:\s*[(\[:]\s*|(?<=unit) |(?<=units) )(?![wv]\b))"  # w may be a symbol
+    r"((?:half[ -])?[^\s,;:()\[\]]++)"
     r"(?![)\]]?\s*[:=,;]?\s*[-+]?\d))"  # `Peak gain (dBi): 6` is a figure, with its own unit
 )
+_NO_UNIT = re.compile(r"(normali[sz]ed|relative|arbitrary|none|dimensionless|n/a)\b.*")
 _FREQUENCY = re.compile(
     r"(?:\b(?:freq(?:uency)?|f[0c]?)\s*(?:[(\[](\w+)[)\]])?\s*[:=,;\t ]|\bat |@)\s*"
     r"(\d+(?:[.,]\d+)?(?:e\+?\d+)?)[ ,;\t]?([kmgt]?hz)?\b(?! ?(?:-|to|\.\.) ?\d)"
@@ -35,6 +40,7 @@ class StatedUnit(NamedTuple):
     subject: str  # a key of _SUBJECTS; empty where it is for any column that it fits
     unit: Unit
     text: str
+    prose: bool = False  # found in a sentence, and not after `unit:`
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -55,7 +61,7 @@ def stated_units(text: str) -> Iterator[StatedUnit]:
             continue
         for subject, word in _PROSE.findall(line):
             if (unit := unit_of(word)) and unit != UNKNOWN and word != "in":
-                yield StatedUnit(_subject(subject), unit, word)
+                yield StatedUnit(_subject(subject), unit, word, prose=True)
 
 
 def _listed(subject: str, text: str) -> Iterator[StatedUnit]:
@@ -64,7 +70,10 @@ def _listed(subject: str, text: str) -> Iterator[StatedUnit]:
         named = re.fullmatch(rf"{_SUBJECT}(?: in |\s*[:= ]\s*)(.+)", words)
         if _FREQUENCY.search(part) and unit_of(words) == UNKNOWN:
             continue
-        if unit := unit_of(named[2] if named else words):
+        words = named[2] if named else words
+        if unit_of(words) == UNKNOWN and not re.search(r"[\d/*]", words):
+            words = "" if _NO_UNIT.fullmatch(words) else words.split()[0]  # dB below the peak
+        if unit := unit_of(words):
             yield StatedUnit(_subject(named[1]) if named else subject, unit, part)
 
 

@@ -55,10 +55,6 @@ def parse_sites(content: bytes, source: str) -> SitesFile:
 
 
 def _refuse_twins(table: Table, places: Reals, names: list[str]) -> None:
-    first: dict[str, int] = {}
-    for row, name in enumerate(names):
-        if first.setdefault(name, row) != row:
-            table.fault(f"the name {shown(name)} is also in row {table.lines[first[name]]}.", row)
     pairs = []
     for row in np.flatnonzero(nearest_gaps(places) <= layouts.NO_LENGTH).tolist():
         twin = int(np.argmax(np.hypot(*(places - places[row]).T) <= layouts.NO_LENGTH))

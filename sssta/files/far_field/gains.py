@@ -17,6 +17,7 @@ from .polarisations import from_circular, from_ludwig, from_magnetic
 MAX_CHARACTERS = 64 * 2**20
 _SMALLEST_HERTZ = 1e5  # a bare frequency under this is in some larger unit
 _MAGNETIC = re.compile(r"(?<![a-z])(db)?[uµm]?a/m(?![2^²a-z])|^abs\(h\s*\)|\bh[- _]?field", re.I)
+_ELECTRIC = re.compile(r"v\b|gain|dir|grlz|(?<![a-z])r?e_?(th|ph|l3|[lr]hcp|\s*\))", re.I)
 _ALIKE = 0.2  # of the field at broadside; in the other basis, its parts turn with phi
 
 
@@ -46,7 +47,9 @@ def blocks(text: str, source: str) -> Iterator[Block]:
 
 def _is_magnetic(table: Table, used: list[Column]) -> bool:
     headings = [column.heading.text for column in (*used, *table.all("value"))]
-    return any(_MAGNETIC.search(text) for text in (*headings, table.title))
+    if not any(_ELECTRIC.search(text) for text in headings):
+        headings.append(table.title)
+    return any(_MAGNETIC.search(text) for text in headings)
 
 
 def _check_last_plane(table: Table, theta: Reals, phi: Reals | None) -> None:

@@ -15,7 +15,7 @@ from .bundle import MAX_PORTS
 
 MAX_BYTES = 8 * 2**20
 _MARK = re.compile(
-    r'source\W{0,9}name\W{1,99}file\W{0,9}name|<ElementPatterns|"element_pattern"', re.I
+    r'source\W{0,9}name\W{0,99}file\W{0,9}name|<ElementPatterns|"element_pattern"', re.I
 )
 _ROW = re.compile(r"(.+?)\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)")
 

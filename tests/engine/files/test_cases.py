@@ -190,3 +190,24 @@ def test_the_wrong_hand_is_told_of_eta(write):
     spec = sssta.Spec(element=write(ffd({1e9: squinted}), "a.ffd"), gamma=45, eta=-90)
     with pytest.raises(sssta.NoSolution, match=r"\beta\b"):
         sssta.design(spec, "ula")
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "# weights w for the array",
+        "# weights (w) by least squares",
+        "# amplitudes are per unit, phases are zero",
+        "# Units: normalised to the strongest",
+        "# Transmit power (W): 5",
+        "# one unit cell of the lattice",
+    ],
+)
+def test_a_remark_that_states_no_unit_changes_nothing(remark, write):
+    found = read_array(write(f"{remark}\ny,amplitude\n0,1\n0.5,0.25\n"), oriented=False)
+    assert list(found.array.positions) == [0, 0.5] and list(found.array.weights) == [1, 0.25]
+
+
+def test_two_named_arrays_in_one_table_are_not_one_array(write):
+    with pytest.raises(sssta.InputError, match="the name left is also in row 2"):
+        read_array(write("name,y,weight\nleft,0,1\nleft,1,1\nright,2,1\n"), oriented=False)
