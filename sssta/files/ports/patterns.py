@@ -21,6 +21,7 @@ IMPEDANCE = 376.730313  # ohms, of free space
 MOST_RADIATED = 1.05  # of the incident power: a solver and a coarse grid both err a little
 LEAST_RADIATED = 0.05  # under this, 1 W is not what drove it. A terminal design takes 0.01 W
 WIDEST_GAP = 0.06  # between frequencies, as a part of the centre's, that passes without a note
+MOST_RIPPLE = 0.6  # cycles between samples. Coupled wires' levels err by 0.05 dB at 0.5, 0.7 at 1
 CLEARLY = 0.5  # one reading of the phases must miss by this part of the other's miss, or less
 
 
@@ -62,7 +63,7 @@ def port_patterns(
     if (gap := np.diff(ratios).max(initial=0)) > WIDEST_GAP:
         notes.append(f"it is interpolated between frequencies up to {100 * gap:.0f}% apart.")
     grid = grid_of(samples, match, name)
-    notes += grid.notes
+    notes += [*grid.notes, *_coarse(grid, match, ratios[-1])]
 
     def field(row: int, index: int) -> Complexes:
         """In the model's convention and the files' axes, shape (3 or 1, T, P)."""
@@ -116,6 +117,22 @@ def port_patterns(
         absolute=absolute,
         detail=detail + float(np.linalg.norm(np.ptp(centres - match.places, axis=0))),
     )
+
+
+def _coarse(grid: Grid, match: Match, ratio: float) -> list[str]:
+    """What the far end of the array scatters ripples a port's pattern, faster the longer it is."""
+    length = ratio * float(np.linalg.norm(np.ptp(match.places, axis=0)))
+    step = np.diff(grid.thetas).max()
+    if match.sites.planar or len(grid.phis) > 2:
+        step = max(step, np.diff(grid.phis).min())
+    if length * np.radians(step) <= MOST_RIPPLE:
+        return []
+    finest = np.degrees(MOST_RIPPLE / length)
+    return [
+        f"samples every {step:g}° can miss ripples in the patterns of an array {length:.3g} "
+        f"wavelengths long, so its sidelobes may be higher than they seem. Export every "
+        f"{finest:.2g}° or finer."
+    ]
 
 
 def _centres(

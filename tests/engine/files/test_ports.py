@@ -142,6 +142,12 @@ def test_a_band_is_interpolated(files, tmp_path):
             sssta.Spec(**given, **more)
 
 
+def test_a_grid_too_coarse_for_the_array_gets_a_note(index, tmp_path):
+    coarse = BOARD.hfss(tmp_path, grid=(THETAS[::2], PHIS[::2]))
+    fine, rough = ("".join(sssta.Spec(element=it).element.notes) for it in (index, coarse))
+    assert "Export every 5.7° or finer" in rough and "Export every" not in fine
+
+
 def test_a_power_that_cannot_be_one_watt_gives_no_gain(tmp_path):
     patterns = sssta.Spec(element=BOARD.hfss(tmp_path, watts=0.01)).element
     assert not patterns.absolute and "no realised gain" in patterns.notes[-1]
