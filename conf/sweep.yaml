@@ -17,11 +17,15 @@ guard: 10                    # sidelobes start this far from the main lobe
 step: 1                      # and are sampled this often
 sidelobes: copolar           # or all_polarisations, or sphere
 scan: 0                      # the beam must also steer this far
+steering: phase              # or delay
 bandwidth: 0                 # percent
 frequency: null              # lets lengths be given as 1.2m or 70mm
 reference: null              # a CSV file with your own pattern or mask
 reference_phase: given       # or free
 nulls: null                  # a sector such as 30..40@-50, or a CSV file of them
+max_pointing_error: null
+max_cross_polar_db: null
+min_directivity_dbi: null
 
 # The elements.
 element: dipole              # or isotropic, cosine, or a far-field file, or a folder with one for each port
@@ -35,6 +39,7 @@ ground: null                 # height over a ground plane
 max_width: 0
 outline: rectangle           # or ellipse
 phi_ml: 90
+scan_x: null                 # as scan
 guard_x: null                # as guard
 
 # Where elements may stand.

@@ -24,7 +24,12 @@ RECEIPT = "SSSTA_RECEIPT"
 # By its path, so that a user's own module named `experiments` cannot stand in for ours.
 _SSSTA = (sys.executable, str(Path(__file__).parents[1] / "sssta_cli.py"))
 _BAD_INPUT = 2  # the command's exit status
-_FIGURES = {int: "Int64", float: "float64", bool: "boolean"}  # a design may have no array
+_FIGURES = {
+    int: "Int64",
+    float: "float64",
+    bool: "boolean",
+    bool | None: "boolean",
+}  # a design may have no array
 _COUNTS = ("iterations", "l1_solves", "l1_fallbacks")
 
 
@@ -93,7 +98,7 @@ def _read(path: Path) -> "pd.DataFrame":
 
 def _types() -> dict[str, str]:
     types = {
-        f.name: dtype for f in fields(Measures) for t, dtype in _FIGURES.items() if f.type is t
+        f.name: dtype for f in fields(Measures) for t, dtype in _FIGURES.items() if f.type == t
     }
     for key, kind in KINDS.items():
         if isinstance(kind, Number):

@@ -15,7 +15,7 @@ from .provenance import engine_digest, scorer_digest, versions
 from .runtime.threads import one_thread
 from .scoring import evaluate
 from .solvers.l1 import TALLY, solve_l1
-from .spec import Spec
+from .spec import LIMITS, Spec
 
 _SHAPING = ("max_width", "reference", "max_mask_level_db")  # may call for the soft maximum
 
@@ -29,7 +29,11 @@ def prepare(method: str, settings: dict[str, Any]) -> None:
         load_kernel()
     redesign = settings.get("redesign")
     shaped = redesign == "uniform" or method == "lattice" or any(map(settings.get, _SHAPING))
-    if redesign == "minimax" or (shaped and "effort" in reads):
+    if (
+        redesign == "minimax"
+        or any(settings.get(key) is not None for key in LIMITS)
+        or (shaped and "effort" in reads)
+    ):
         load_kernel("minimax")
     if "solver" in reads:
         solve_l1([[1]], [1], 0.5)  # loads its kernel
@@ -71,4 +75,6 @@ def code_digest(method: str) -> str:
 def scored(spec: Spec, array: Array) -> dict[str, Any]:
     """The measures that exist, and the code that took them."""
     measures = asdict(evaluate(spec, array)).items()
-    return {name: value for name, value in measures if value == value} | {"scorer": scorer_digest()}
+    return {name: value for name, value in measures if value is not None and value == value} | {
+        "scorer": scorer_digest()
+    }

@@ -1,11 +1,16 @@
 """From a Spec to a Problem. This is the one place that asks which kind of request it is."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from .limits.cross_polar import CrossPolar
+from .limits.directivity import Directivity
 from .limits.mask import Mask
-from .limits.mask_file import MaskFile
+from .limits.mask_file import MaskFile, limits_at
+from .limits.nulls import Null
+from .limits.pointing import Pointing
 from .physics.directions import sind
 from .physics.elements import ELEMENTS
 from .physics.far_field import FarField
@@ -15,20 +20,27 @@ from .problem.coverage import Coverage
 from .problem.cut import Cut, own_pattern, pencil
 from .problem.feed import Feed
 from .problem.geometry import Geometry, Line, Panel
-from .problem.limit import Goal
-from .problem.regions import Cones, OffBeam, Region, Zone
+from .problem.limit import Goal, Limit
+from .problem.regions import Cones, OffBeam, Region, Sector, Zone
 from .reference import Reference
 from .spec import Spec
+from .tables import Nulls
+
+_OF_ONE_VALUE: tuple[type[Limit], ...] = (
+    Pointing,
+    CrossPolar,
+    Directivity,
+)
 
 
 def problem_of(spec: Spec) -> Problem:
-    radiator, cut, goal = _radiator(spec), _cut(spec), _goal(spec)
+    radiator, goal = _radiator(spec), _goal(spec, cut := _cut(spec))
     feed, own = _feed(spec, cut), radiator.element.orientations
     return Problem(
         geometry=_geometry(spec),
         radiator=radiator,
         feed=feed,
-        limits=() if math.isnan(goal.value) else (goal,),
+        limits=tuple(_limits(spec, goal)),
         goal=goal,
         axes=np.searchsorted(AXES, list(spec.orientations if len(own) > 1 else own)),
         cut=cut,
@@ -54,27 +66,74 @@ def _radiator(spec: Spec) -> Radiator:
 
 def _feed(spec: Spec, cut: Cut) -> Feed:
     beam = cut.main_angle, (spec.phi_ml + 180) % 360 - 180, *cut.main_polarisation
-    coverage = Coverage(*beam, spec.scan, spec.scan if spec.planar else 0, spec.bandwidth / 200)
-    bound = float(10 ** (-spec.min_white_noise_gain_db / 20))
-    return Feed(coverage, spec.redesign == "uniform", bound)
+    scan_x = (spec.scan if spec.scan_x is None else spec.scan_x) if spec.planar else 0.0
+    coverage = Coverage(*beam, spec.scan, scan_x, spec.bandwidth / 200, spec.steering == "delay")
+    equal, bound = spec.redesign == "uniform", float(10 ** (-spec.min_white_noise_gain_db / 20))
+    # Equal elements are only steered, unless more is asked of their phases.
+    phased = spec.reference, spec.nulls, spec.max_pointing_error, spec.max_cross_polar_db
+    return Feed(coverage, equal, bound, not equal or any(it is not None for it in phased))
 
 
-def _goal(spec: Spec) -> Goal:
+def _goal(spec: Spec, cut: Cut) -> Goal:
     if isinstance(spec.reference, Reference) and spec.reference.limits:
-        return MaskFile(0.0, spec.reference.limits)
+        return MaskFile(0.0, spec.reference.limits, float(sind(cut.main_angle)))
     return Mask(math.nan if spec.max_mask_level_db is None else spec.max_mask_level_db)
 
 
+def _limits(spec: Spec, goal: Goal) -> Iterator[Limit]:
+    if not math.isnan(goal.value):
+        yield goal
+    yield from _nulls(spec)
+    for kind in _OF_ONE_VALUE:
+        if (value := getattr(spec, kind.setting)) is not None:
+            yield kind(value)
+
+
+def _nulls(spec: Spec) -> Iterator[Null]:
+    for low, high, level, *phis in spec.nulls.sectors if isinstance(spec.nulls, Nulls) else ():
+        assert level is not None and low is not None and high is not None
+        where = f"at {low:g}°" if low == high else f"from {low:g}° to {high:g}°"
+        if not spec.planar:
+            yield Null(level, Cones(((float(sind(low)), float(sind(high))),)), where)
+            continue
+        first, last = phis
+        if first is None or last is None:
+            first, last, where = 0.0, 360.0, f"{where}, all round"
+        else:
+            where += f", azimuth {first:g}° to {last:g}°"
+            last += 360 * math.ceil((first - last) / 360) if last < first else 0
+        if high > 0 or low == 0:
+            yield Null(level, Sector((max(low, 0), high), (first, last)), where)
+        if low < 0:  # a negative angle lies across broadside
+            yield Null(level, Sector((max(-high, 0), -low), (first + 180, last + 180)), where)
+
+
 def _cut(spec: Spec) -> Cut:
-    if isinstance(spec.reference, Reference):
+    if isinstance(spec.reference, Reference) and not spec.planar:
         free = spec.reference_phase == "free"
         return own_pattern(spec.reference, spec.gamma, spec.eta, spec.max_aperture / 2, free)
-    return pencil(spec.theta_ml, spec.guard, spec.step, spec.gamma, spec.eta)
+    return pencil(spec.theta_ml, _guard(spec), spec.step, spec.gamma, spec.eta)
+
+
+def _guard(spec: Spec) -> float:
+    """For a panel's mask file, that is where its upper limit falls, beyond any lower one."""
+    if not isinstance(spec.reference, Reference):
+        return spec.guard
+    angles = np.linspace(0, 89, 891)
+    sides = np.array([limits_at(spec.reference.limits, sign * angles) for sign in (1, -1)])
+    low, high = sides[:, 0].max(axis=0), sides[:, 1].min(axis=0)
+    beyond = angles >= angles[np.isfinite(low)].max(initial=0.1)
+    return float(angles[beyond & (high < low.max() - 3)].min(initial=89))
 
 
 def _off_beam(spec: Spec, cut: Cut, coverage: Coverage) -> Region:
     if spec.planar:
-        return OffBeam((float(sind(spec.guard_x or spec.guard)), float(sind(spec.guard))))
+        return OffBeam(
+            (
+                float(sind((None if spec.reference else spec.guard_x) or _guard(spec))),
+                float(sind(_guard(spec))),
+            )
+        )
     if cut.shaped:
         return Cones(tuple(map(tuple, sind(cut.held).tolist())), float(coverage.beam.v[0]))
     low, beam, high = sind(spec.theta_ml + spec.guard * np.array([-1, 0, 1])).tolist()

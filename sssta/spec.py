@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from .combinations import MAX_PANEL, check_together
 from .errors import InputError, warn
 from .files.patterns import reference_notes
 from .files.settling import settled_files
@@ -29,10 +30,6 @@ from .physics.far_field import FarField
 from .physics.ports import Network, PortPatterns
 from .reference import Reference
 from .tables import KeepOut, Nulls, Sites
-
-# Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
-MAX_ENTRIES = 2**26
-MAX_PANEL = 50.0  # wavelengths along either side; the directions grow with the area
 
 
 def _setting(default: Any, kind: Kind, meaning: str) -> Any:
@@ -173,6 +170,27 @@ class Spec:
     element_axes: str | None = _setting(
         None, Axes(), "the axis that an element's file faces, then that of the line; none: zy"
     )
+    max_pointing_error: float | None = _setting(
+        None,
+        Number(0.001, 45, "degrees", optional=True),
+        "the beam peaks within this of theta_ml, at the centre frequency",
+    )
+    max_cross_polar_db: float | None = _setting(
+        None,
+        Number(-80, 0, "dB", optional=True),
+        "the orthogonal polarisation within the half-power beam; -15.3 is an axial ratio of 3 dB",
+    )
+    min_directivity_dbi: float | None = _setting(
+        None, Number(-30, 60, "dBi", optional=True), "a floor, at every aim and frequency"
+    )
+    scan_x: float | None = _setting(
+        None,
+        Number(0, 90, "degrees", optional=True),
+        "panel: the scan in the x-z plane; none: as scan",
+    )
+    steering: str = _setting(
+        "phase", Choice(("phase", "delay")), "delay: true time delay, so the beam does not squint"
+    )
 
     def __post_init__(self) -> None:
         # The notes of a file that is settled already were given before.
@@ -214,67 +232,6 @@ def without_units(
     return plain | settled_files(plain, FILES)
 
 
-def check_together(settings: Mapping[str, Any]) -> None:
-    """Refuse settings that are valid one by one, but not in this combination."""
-    if settings["ground"] and settings["element"] != "dipole":
-        raise InputError(
-            f"ground={settings['ground']:g} is for element=dipole. Another element's pattern "
-            "must hold its own ground plane, as element=cosine does."
-        )
-    if settings["reference"]:
-        _check_reference(settings)
-    (_check_panel if settings["max_width"] else _check_line)(settings)
-
-
-def _check_reference(settings: Mapping[str, Any]) -> None:
-    for key in "max_width", "scan", "bandwidth", "sidelobes", "redesign":
-        value = settings[key]
-        if value in ("sphere", "uniform") or (isinstance(value, float) and value):
-            raise InputError(
-                f"{key}={value if isinstance(value, str) else format(value, 'g')} cannot go with "
-                "reference: a pattern or mask file gives the weights for one cut of a line, at one "
-                "beam position and one frequency."
-            )
-
-
-def _check_line(settings: Mapping[str, Any]) -> None:
-    reference, widest = settings["reference"], 90 + abs(settings["theta_ml"])
-    if settings["phi_ml"] != 90:
-        raise InputError(
-            f"phi_ml={settings['phi_ml']:g} is for a panel: set max_width. "
-            "A line's beam is a cone about y, given by theta_ml alone."
-        )
-    if reference is None and settings["guard"] > widest:
-        raise InputError(
-            f"guard={settings['guard']:g} leaves no sidelobes at "
-            f"theta_ml={settings['theta_ml']:g}: guard must be at most {widest:g} degrees."
-        )
-    samples = len(reference.rows) if reference else int(180 / settings["step"]) + 2
-    samples *= ("copolar", "all_polarisations", "sphere").index(settings["sidelobes"]) + 1
-    samples *= _states_fitted(settings)
-    if 3 * settings["M"] * samples > MAX_ENTRIES:
-        raise InputError(
-            f"M={settings['M']} is too large for {samples} pattern samples: M must be at most "
-            f"{MAX_ENTRIES // (3 * samples)}, or the sampling (step) coarser."
-        )
-
-
-def _check_panel(settings: Mapping[str, Any]) -> None:
-    if settings["max_aperture"] > MAX_PANEL:
-        raise InputError(
-            f"max_aperture={settings['max_aperture']:g} is too long for a panel: "
-            f"each side must be at most {MAX_PANEL:g} wavelengths."
-        )
-    for key in "guard", "guard_x":
-        if (settings[key] or 0) >= 90:
-            raise InputError(f"{key}={settings[key]:g} must be under 90 degrees on a panel.")
-
-
-def _states_fitted(settings: Mapping[str, Any]) -> int:
-    """The beam positions and frequencies whose rows a line's methods fit."""
-    return (3 if settings["scan"] else 1) * (3 if settings["bandwidth"] else 1)
-
-
 KINDS: dict[str, Kind] = {f.name: f.metadata["kind"] for f in fields(Spec)}
 MEANINGS: dict[str, str] = {f.name: f.metadata["meaning"] for f in fields(Spec)}
 DEFAULTS: dict[str, Any] = {f.name: f.default for f in fields(Spec)}
@@ -294,4 +251,7 @@ SCENARIO = (
     *("scan", "bandwidth", "frequency", "element", "element_exponent", "orientations", "ground"),
     *("reference_phase", "max_width", "outline", "phi_ml", "guard_x"),
     *("nulls", "sites", "keep_out", "touchstone", "element_axes"),
+    *("max_pointing_error", "max_cross_polar_db", "min_directivity_dbi", "scan_x", "steering"),
 )
+# Those that any method's weights must keep.
+LIMITS = ("nulls", "max_pointing_error", "max_cross_polar_db", "min_directivity_dbi")

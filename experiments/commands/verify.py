@@ -25,13 +25,14 @@ from sssta.checks.element import element_notes
 from sssta.checks.outcome import stray_beam
 from sssta.checks.tolerance import Tolerances
 from sssta.checks.wires import Wires, wires_of
+from sssta.combinations import MAX_PANEL
 from sssta.errors import shown
 from sssta.files.arrays import read_array
 from sssta.kinds import Choice, Frequency, Number, Scalable
 from sssta.measures.catalogue import NUMERIC
 from sssta.physics.wires import Wire
 from sssta.runtime.threads import one_thread
-from sssta.spec import MAX_PANEL, SCENARIO, without_units
+from sssta.spec import SCENARIO, without_units
 
 from ..analysis.labels import design_name, stale_note
 from ..console import check_files, check_sections

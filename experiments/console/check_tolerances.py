@@ -71,7 +71,7 @@ def _usual_limits(ideal: Outcome) -> list[Limit]:
     There is none for a level that no one would accept: it passes the beam, or does not exist.
     """
     problem = ideal.pattern.problem
-    if problem.cut.corners:
+    if problem.goal.shaped:
         return [Limit("min", "mask_margin_db", 0)]
     if not np.isnan(asked := problem.goal.value):
         return [Limit("max", held_measure(problem), asked)]

@@ -8,10 +8,11 @@ from itertools import product, starmap
 from typing import Any
 
 from sssta import InputError
+from sssta.combinations import check_together
 from sssta.files.given import GivenFile
 from sssta.kinds import Physical
 from sssta.methods import settings_read, settled
-from sssta.spec import DEFAULTS, FILES, KINDS, check_together, without_units
+from sssta.spec import DEFAULTS, FILES, KINDS, without_units
 
 from .compose import Axes
 from .grammar import check_count

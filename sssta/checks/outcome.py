@@ -52,7 +52,7 @@ def with_bits(pattern: Pattern, phase_bits: int | None) -> Pattern:
 
 def held_measure(problem: Problem) -> str:
     """The measure that the spec asks to hold: `Score.held_db` by name, or a mask file's margin."""
-    if problem.cut.corners:
+    if problem.goal.shaped:
         return "mask_margin_db"
     every = not (problem.zone.copolar or problem.zone.sphere)
     return "worst_polarisation_db" if every else "mask_level_db"

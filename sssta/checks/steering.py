@@ -21,21 +21,27 @@ def detuned(pattern: Pattern, ratio: float) -> Pattern:
 
 def scan_states(coverage: Coverage, step: float) -> list[State]:
     """Aims `step` degrees apart, and the scan's limits. A panel's lie on rings about the beam."""
-    radii = [*np.arange(step, coverage.scan - 1e-9, step), coverage.scan]
-    aims = [(0.0, along) for along in sorted([0, *radii, *np.negative(radii)])]
-    if coverage.scan_across:
-        aims = [(0.0, 0.0)]
-        for radius in radii:
-            turns = np.linspace(0, 2 * np.pi, 4 * math.ceil(np.pi / 2 * radius / step), False)
-            aims += zip(radius * np.sin(turns), radius * np.cos(turns), strict=True)
+    aims = table_aims(coverage, step)
     states = [State(np.array(across), np.array(along), np.ones(())) for across, along in aims]
     return list({aim_of(coverage, state): state for state in states}.values())  # one horizon
+
+
+def table_aims(coverage: Coverage, step: float) -> list[tuple[float, float]]:
+    radii = np.r_[np.arange(step, coverage.reach - 1e-9, step), coverage.reach]
+    if not (coverage.scan and coverage.scan_x):
+        end = coverage.aims(90)[-1] / (coverage.reach or 1)
+        return [tuple(end * radius) for radius in sorted({0, *radii, *-radii})]
+    aims = [(0.0, 0.0)]
+    for radius in radii:
+        turns = np.linspace(0, 2 * np.pi, 4 * math.ceil(np.pi / 2 * radius / step), False)
+        aims += zip(*np.multiply(coverage.rim(turns), radius / coverage.reach), strict=True)
+    return aims
 
 
 def aim_of(coverage: Coverage, state: State) -> tuple[float, float]:
     """theta and phi in degrees, as `theta_ml` and `phi_ml` would give them."""
     u, v, n = (float(part[0]) for part in coverage.aim(state))
-    if not coverage.scan_across:
+    if coverage.phi == 90 and not coverage.scan_x:
         return round(math.degrees(math.atan2(v, n)), 6) + 0.0, 90.0
     theta = round(math.degrees(math.atan2(math.hypot(u, v), n)), 6)
     return theta, round(math.degrees(math.atan2(v, u)), 6) + 0.0 if theta else coverage.phi
@@ -60,7 +66,7 @@ def _moved(problem: Problem, state: State) -> Problem:
             cut, held=held, stops=tuple(Stop(low, high, gamma, eta) for low, high in held)
         )
     beam = {"theta": theta, "phi": phi, "gamma": gamma, "eta": eta}
-    return replace(problem.covering(**beam, scan=0, scan_across=0), cut=cut)
+    return replace(problem.covering(**beam, scan=0, scan_x=0), cut=cut)
 
 
 def polarisation_angles(wave: Complexes, toward: Directions, phi: float) -> tuple[float, float]:

@@ -58,7 +58,7 @@ def kept_level(spec: Spec, array: Array) -> Kept:
         measure, count = held_measure(pattern.problem), trials_in(pattern, QUICK_SECONDS)
         count = min(count, QUICK_TRIALS)
         values = [getattr(Outcome(one), measure) for one in built(pattern, tolerances, count, 0)]
-    level = percentile(np.array(values), 5 if pattern.problem.cut.corners else 95)
+    level = percentile(np.array(values), 5 if pattern.problem.goal.shaped else 95)
     return Kept(measure, level, count, tolerances)
 
 

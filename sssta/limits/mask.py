@@ -16,7 +16,7 @@ NEAR_PEAK = 10 ** (-1 / 20)  # peaks this close to the highest join the samples
 
 @dataclass(frozen=True)
 class Mask(Goal):
-    setting = "max_mask_level_db"
+    setting, title = "max_mask_level_db", "Mask level"
 
     def reached(self, score: Score) -> float:
         return score.held_db

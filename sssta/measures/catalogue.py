@@ -49,13 +49,20 @@ class Measures:
     cautions: str = _measure("Cautions", default="")
     mask_margin_db: float = _measure("Mask margin", "dB", "higher", 2, default=math.nan)
     cross_beamwidth: float = _measure("Cross beamwidth", "degrees", "lower", default=math.nan)
+    meets: bool | None = _measure("Meets its limits", "", "higher", 0, default=None)
+    null_margin_db: float = _measure("Null margin", "dB", "higher", 2, default=math.nan)
+    pointing_error: float = _measure("Pointing error", "degrees", "lower", 2, default=math.nan)
+    cross_polar_db: float = _measure("Cross-polar level", "dB", "lower", default=math.nan)
 
 
 MEASURES: dict[str, Measure] = {f.name: f.metadata["about"] for f in fields(Measures)}
 NUMERIC = tuple(f.name for f in fields(Measures) if f.type in (int, float))
 
 CAUTIONS = {
-    "mispointed": "the pattern peaks elsewhere, or its beam is split",
+    "mispointed": "the pattern peaks away from its aim, or its beam is split",
     "grating_lobe": "a lobe away from the beam comes within 3 dB of it, or passes it",
     "low_gain": "the directivity is over 6 dB short of what so many elements can give",
+    "cross_polarised": "within the beam, the orthogonal polarisation comes within 10 dB",
+    "high_sidelobes": "beyond the guard, the pattern comes within 3 dB of the beam",
 }
+GRAVE = ("mispointed", "grating_lobe", "low_gain")  # for these, a sounder array is named too

@@ -14,6 +14,8 @@ from .peaks import DENSITY, LEAST_SIZE, peaks
 OFF_PEAK = 10 ** (0.5 / 20)  # a peak this far above the beam is not where it was asked for
 HIGHER = 10 ** (0.02 / 20)  # another lobe that passes the beam's own peak by more than sampling can
 GRATING = 10 ** (-3 / 20)
+ASTRAY = 0.1  # of the beamwidth, by which a peak may be off
+CROSSED_DB, HIGH_DB = -10.0, -3.0
 SHORTFALL_DB = 6.0  # a taper and a mismatched polarisation together cost less
 
 
@@ -23,6 +25,8 @@ def mispointed(pattern: Pattern) -> bool:
         inside = in_any(lobes.angles, cut.beams)
         return bool(lobes.level.max() > OFF_PEAK * lobes.level[inside].max())
     if pattern.problem.geometry.planar:
+        if pattern.problem.goal.shaped:  # its own limits say where it may peak
+            return False
         front = peaks(pattern, pattern.problem.anywhere(sphere=False, copolar=True, steered=False))
         if front.levels[0] > OFF_PEAK:
             return True

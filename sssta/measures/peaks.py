@@ -13,7 +13,7 @@ import numpy as np
 from .._types import Flags, Reals
 from ..physics.directions import Directions, on_cones, over_disc
 from ..problem.coverage import NOMINAL, State
-from ..problem.regions import Zone, circle
+from ..problem.regions import Zone, circle, swept
 from .lobes import deep_minima
 from .pattern import Pattern
 from .rounding import rounded_aims, worst_states
@@ -32,6 +32,7 @@ PASSES = 6  # of a panel's climb, for the peaks that still rise by RISE and are 
 RISE, CONTENDS = 10 ** (0.002 / 20), 10 ** (-0.2 / 20)
 STRIDES = np.array([0, 0.5, 1, 2, 4])  # beyond the end of a pass, in lengths of that pass
 FADES = 33, 13  # states along each axis of a line and a panel, at which the beam alone is sampled
+FINER = 4  # times the samples in a null, where zeros crowd
 ROUNDED = 8  # peaks that are tried at every aim, if phases are rounded
 _U, _V, _TURN, _ACROSS, _ALONG, _RATIO = range(6)
 
@@ -77,15 +78,21 @@ class _Climb:
         self.cell = 1 / np.ceil(DENSITY * sizes)
         self.region, self.planar = zone.region, zone.region.planar
         count = TURNS * (1 + round(2 * (detail + np.hypot(*antenna.extents[::2]))))
+        if self.region.fixed:
+            self.cell = self.cell / (2 if self.planar else FINER)
         self.turns = self.region.turns(zone.sphere, count)
         self.spacing = AIM_SPACING / (1 + detail)
         self.scanned = self.steered and bool(self.coverage.reach)
-        self.rounded = self.scanned and bool(pattern.problem.feed.phase_bits)
+        self.rounded = (
+            self.scanned and bool(pattern.problem.feed.phase_bits) and not self.coverage.delay
+        )
 
     def run(self, count: int, margin: float) -> Peaks:
-        found = [self._sampled(state) for state in self._states()]
-        if self.scanned and self.planar:
-            found.append(self._outermost())
+        if self.region.fixed:
+            found = [self._swept()]
+        else:
+            found = [self._sampled(state) for state in self._states()]
+            found += [self._outermost()] if self.scanned and self.planar else []
         points, levels = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
         order = np.argsort(-levels, kind="stable")
         # Many states see the same lobe: only the worst of them is climbed.
@@ -161,14 +168,14 @@ class _Climb:
         An element's null can lie between the other states, as it does high over a ground plane.
         """
         coverage = self.coverage
-        reach = coverage.scan_across, coverage.scan, coverage.band
+        reach = *coverage.span, coverage.band
         axes = (np.linspace(-it, it, FADES[self.planar] if it else 1) for it in reach)
         across, along, offset = (grid.ravel() for grid in np.meshgrid(*axes))
         states = coverage.allowed(State(across, along, 1 + offset))
         gains = self.pattern.beam_gain(states)
-        edge = np.hypot(across, along) >= (coverage.scan or np.inf)
+        edge = coverage.outward(states) >= 1 - 1e-9
         if coverage.band:
-            edge = (edge | (not coverage.scan)) & (abs(offset) == coverage.band)
+            edge = (edge | (not coverage.reach)) & (abs(offset) == coverage.band)
         if gains.min() > CONTENDS * gains[edge].min():
             return []
         return [states.take(gains.argmin())]
@@ -180,8 +187,7 @@ class _Climb:
         reach[:2] = self.cell * [planar, 1]
         reach[_TURN] = 360 / len(self.turns) * (self.zone.sphere and not planar)
         if self.steered:
-            scan = coverage.scan_across, coverage.scan
-            reach[_ACROSS:_RATIO] = np.minimum(scan, self.spacing) * (1 + planar)
+            reach[_ACROSS:_RATIO] = np.minimum(coverage.span, self.spacing) * (1 + planar)
             reach[_RATIO] = coverage.band / (1 if planar else 2)
         parts = reach * (np.arange(6) < _ACROSS), reach * (np.arange(6) >= _ACROSS)
         moves = ([(0, -step, step) if step else (0,) for step in part] for part in parts)
@@ -226,6 +232,14 @@ class _Climb:
         chosen = valid & (_unpassed(top) | (kept != v))  # the mask's edges count too
         toward = on_cones(kept[chosen], turns[chosen])
         return self._points(toward, turns[chosen], state), top[chosen]
+
+    def _swept(self) -> tuple[Reals, Reals]:
+        """Every sample of a region that stays put, as the scan and the band move lobes through."""
+        u, v, states = swept(self.region, self.coverage, self.cell, ratios=5)
+        toward = [self.region.toward(u, v, turn + 0 * v) for turn in self.turns]
+        levels = np.array([self._level(each, states) for each in toward])
+        turns = self.turns[levels.argmax(axis=0)]
+        return self._points(self.region.toward(u, v, turns), turns, states), levels.max(axis=0)
 
     def _outermost(self) -> tuple[Reals, Reals]:
         """The horizon, with the beam steered away from each point: grating lobes come in there."""

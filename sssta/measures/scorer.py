@@ -15,10 +15,13 @@ from ..problem.cut import within
 from ..problem.limit import Limit
 from ..problem.regions import Zone
 from . import cautions
+from .beam import Beam, cross_polar_db, states_of
 from .lobes import Lobes, even_angles, held_down
 from .pattern import SILENT, Pattern
 from .peaks import peaks, sidelobes
-from .sphere import mean_power
+from .sphere import directivity_dbi
+
+ROUNDING = 1e-9  # a figure that passes its limit by no more than this keeps it
 
 
 def residual_of(p: Complexes, response: Complexes) -> float:
@@ -47,9 +50,9 @@ class Score:
             self._reached[limit] = limit.reached(self)
         return self._reached[limit]
 
-    def _reached_by(self, setting: str) -> float:
-        """For a measure that exists only with its limit."""
-        asked = [self.reached(limit) for limit in self.problem.limits if limit.setting == setting]
+    def _least_margin(self, setting: str) -> float:
+        """For a measure that exists only with its limits."""
+        asked = [limit.margin(self) for limit in self.problem.limits if limit.setting == setting]
         return min(asked, default=math.nan)
 
     def highest_db(self, zone: Zone) -> float:
@@ -166,7 +169,7 @@ class Score:
 
     @property
     def mask_margin_db(self) -> float:
-        return self._reached_by("reference")
+        return self._least_margin("reference")
 
     @cached_property
     def beamwidth(self) -> float:
@@ -196,9 +199,7 @@ class Score:
 
     @cached_property
     def directivity_dbi(self) -> float:
-        if not self.pattern.antenna.radiator.whole:
-            return math.nan
-        return float(decibels(self._on_beam[0]) - decibels(math.sqrt(mean_power(self.pattern))))
+        return directivity_dbi(self.pattern)
 
     @property
     def polarisation_loss_db(self) -> float:
@@ -211,11 +212,44 @@ class Score:
         anywhere = peaks(self.pattern, zone).levels
         return round(_highest_db(np.r_[anywhere, self._on_beam[1]]), 9) + 0.0
 
+    @cached_property
+    def beams(self) -> list[Beam]:
+        """Across the scan and the band, the nominal one first."""
+        return [Beam(self.pattern), *(Beam(self.pattern, it) for it in states_of(self.pattern)[1:])]
+
+    @property
+    def null_margin_db(self) -> float:
+        return self._least_margin("nulls")
+
+    @property
+    def pointing_error(self) -> float:
+        return self.beams[0].pointing_error if self.problem.pencil else math.nan
+
+    @cached_property
+    def cross_polar_db(self) -> float:
+        return cross_polar_db(self.beams) if self.problem.radiator.polarised else math.nan
+
+    @property
+    def keeps_floor(self) -> bool:
+        """That on the white-noise gain."""
+        return bool(self.white_noise_gain_db >= -decibels(self.problem.feed.bound) - ROUNDING)
+
+    @property
+    def meets(self) -> bool | None:
+        """The spacing and the floor on the white-noise gain count too, once any limit is asked."""
+        if not self.problem.limits:
+            return None
+        broken = any(limit.margin(self) < -ROUNDING for limit in self.problem.limits)
+        return self.meets_spacing and self.keeps_floor and not broken
+
     @property
     def cautions(self) -> str:
+        astray = self.pointing_error > cautions.ASTRAY * self.beamwidth
         found = {
-            "mispointed": cautions.mispointed(self.pattern),
+            "mispointed": astray or cautions.mispointed(self.pattern),
             "grating_lobe": cautions.grating_lobe(self.pattern),
             "low_gain": cautions.low_gain(self.pattern, self.directivity_dbi),
+            "cross_polarised": self.cross_polar_db > cautions.CROSSED_DB,
+            "high_sidelobes": self.mask_level_db > cautions.HIGH_DB,
         }
         return ";".join(word for word, holds in found.items() if holds)

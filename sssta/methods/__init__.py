@@ -23,7 +23,7 @@ class Method:
     cost: float  # rough seconds at the defaults; a sweep starts the longest designs first
 
 
-_EVERY = (*SCENARIO, "redesign", "min_white_noise_gain_db")
+_EVERY = (*SCENARIO, "redesign", "min_white_noise_gain_db", "max_mask_level_db")
 _L1 = ("M", "epsilon", "alpha", "solver")
 _MULTI = ("M", "epsilon", "beta1", "beta2")
 _SINGLE = ("M", "epsilon", "alpha", "noise_variance", "noise_update")
@@ -83,7 +83,10 @@ def settings_read(method: str, settings: Mapping[str, Any]) -> frozenset[str]:
     counted = settings.get("max_dipoles") or settings.get("max_mask_level_db") is not None
     if counted and "max_dipoles" in read:
         read.remove("alpha")
-    read -= {"theta_ml", "guard", "step"} if settings.get("reference") else {"reference_phase"}
+    if settings.get("reference"):  # a panel's is drawn about the beam
+        read -= {"guard", "guard_x", "step", *([] if settings.get("max_width") else ["theta_ml"])}
+    else:
+        read -= {"reference_phase"}
     read -= {"step", "ula_ridge"} if settings.get("max_width") else {"outline", "guard_x"}
     element = settings.get("element", "dipole")
     read -= {"element_exponent"} if element != "cosine" else set()

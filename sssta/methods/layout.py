@@ -7,6 +7,8 @@ import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..array import Array, axes_of, places_of
+from ..measures.pattern import Pattern
+from ..measures.scorer import ROUNDING, Score
 from ..physics.model import AXES
 from ..problem import Problem
 from ..weights import final_weights
@@ -63,6 +65,10 @@ def finish(problem: Problem, layout: Layout) -> Array:
         notes.append("the weights are held to min_white_noise_gain_db")
     if residual > layout.alpha:
         notes.append(f"the residual is {residual:.4g}, above alpha={layout.alpha:g}")
+    if problem.constraints:
+        score = Score(Pattern(problem, problem.radiator.antenna(layout.positions, axes), weights))
+        broken = {it.setting: 0 for it in problem.constraints if it.margin(score) < -ROUNDING}
+        notes += [f"this array does not keep {' or '.join(broken)}"] if broken else []
     x, y = layout.positions.T if layout.positions.ndim == 2 else (None, layout.positions)
     return Array(
         positions=y,

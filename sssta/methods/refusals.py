@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..combinations import MAX_ENTRIES
 from ..errors import InputError, NoSolution
 from ..problem import Problem, samples
 from ..problem.rows import LEAST_PANEL, PANEL_DENSITY
-from ..spec import MAX_ENTRIES
 
 MAX_FILLED = 2500  # elements of a filled panel, whose weights take their number cubed
 DEAF = 1e-12  # in power, where a lone element receives about 1
@@ -28,7 +28,9 @@ def check_served(method: str, reads: Collection[str], settings: Mapping[str, Any
             f"{MAX_FILLED:,}. Use a smaller max_width or max_aperture."
         )
     axes = len(settings["orientations"]) if settings["element"] == "dipole" else 1
-    reach = (1 + np.sin(np.radians(settings["scan"]))) * (1 + settings["bandwidth"] / 200)
+    reach = (1 + np.sin(np.radians(max(settings["scan"], settings["scan_x"] or 0)))) * (
+        1 + settings["bandwidth"] / 200
+    )
     rows = int(np.pi * np.prod(reach * PANEL_DENSITY * np.maximum(sides, LEAST_PANEL))) * axes
     if "M" in reads and rows * axes * settings["M"] > MAX_ENTRIES:
         raise InputError(

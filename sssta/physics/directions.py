@@ -84,6 +84,18 @@ def basis(toward: Directions, phi: float = 90.0) -> tuple[Reals, Reals]:
     return turned(n + bend, -shear, -along), turned(-shear, 1 - bend, -across)
 
 
+def away_from(centre: Directions, phi: float, across: Reals, along: Reals) -> Directions:
+    """On great circles, by these degrees across the cut at `phi` and along it."""
+    return turned_in((np.array(centre), *basis(centre, phi)), across, along)
+
+
+def turned_in(frame: tuple[Reals, ...], across: Reals, along: Reals) -> Directions:
+    """The same, from a direction and its `basis`."""
+    angle, (centre, theta_hat, phi_hat) = np.radians(np.hypot(across, along)), frame
+    step = np.radians(along * theta_hat + across * phi_hat) * np.sinc(angle / np.pi)
+    return Directions(*(centre * np.cos(angle) + step))
+
+
 def polarisation(
     toward: Directions, gamma: ArrayLike, eta: ArrayLike, phi: float = 90.0
 ) -> Complexes:

@@ -41,14 +41,17 @@ class Slice:
     @cached_property
     def limits(self) -> tuple[Reals, Reals]:
         """A mask file's least and greatest levels."""
-        goal = self.pattern.problem.goal
-        return limits_at(goal.bounds if isinstance(goal, MaskFile) else (), self.angles)
+        problem, (u, v, _) = self.pattern.problem, self.toward
+        if isinstance(goal := problem.goal, MaskFile):
+            return goal.limits(problem, u, v, problem.coverage.beam)
+        return limits_at((), self.angles)
 
     @cached_property
     def offset(self) -> float:
         """The gain that leaves as much room to a mask file's upper limit as to its lower."""
-        level, (low, high) = decibels(self.pattern.level(self.toward, copolar=True)), self.limits
-        under, over = float(np.max(low - level)), float(np.max(level - high))
+        if not isinstance(goal := self.pattern.problem.goal, MaskFile):
+            return 0.0
+        over, under = goal.extremes(self.pattern, NOMINAL)
         return (under - over) / 2 if math.isfinite(under + over) else 0.0
 
     def level(self, copolar: bool = True) -> Reals:
@@ -79,7 +82,7 @@ class Slice:
 
 
 def states_drawn(coverage: Coverage) -> list[State]:
-    if coverage.scan_across:
+    if coverage.scan_x:
         return coverage.states(15, 3, 16)
     return coverage.states(AIM_SPACING * (3 if coverage.band else 1), 3)
 

@@ -48,7 +48,7 @@ def _worst_name(pattern: Pattern) -> str:
 def draw_mask(ax: "Axes", cut: Slice, level_db: float | None, label: str) -> None:
     """Shade where the pattern must not go: beyond a mask file's limits, or above `level_db`."""
     low, high = cut.limits
-    if cut.pattern.problem.cut.corners:
+    if cut.pattern.problem.goal.shaped:
         label = "limits"
     elif level_db is None:
         return

@@ -24,7 +24,7 @@ def sheet(spec: Spec, array: Array, title: str = "") -> Figure:
         level, word = spec.max_mask_level_db, "required"
         if level is None:
             level, word = Score(pattern).held_db, "reached"
-        bounds = [*Slice(pattern).limits[1], *([] if pattern.problem.cut.corners else [level])]
+        bounds = [*Slice(pattern).limits[1], *([] if pattern.problem.goal.shaped else [level])]
         lowest = min([-25, *(db for db in bounds if math.isfinite(db))])
         floor = 10 * math.floor((max(lowest, -120) - DEPTH) / 10)
         # Fixed margins, since a layout engine would draw everything twice.

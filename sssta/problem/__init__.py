@@ -5,7 +5,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,17 @@ class Problem:
     def coverage(self) -> Coverage:
         return self.feed.coverage
 
-    def covering(self, **changes: float) -> "Problem":
+    @cached_property
+    def constraints(self) -> tuple[Limit, ...]:
+        """The limits that a search keeps, while it lowers the goal."""
+        return tuple(limit for limit in self.limits if limit is not self.goal)
+
+    @property
+    def pencil(self) -> bool:
+        """Whether the beam is one of no particular shape, at one aim."""
+        return not (self.cut.shaped or self.goal.shaped)
+
+    def covering(self, **changes: Any) -> "Problem":
         """With another scan or band."""
         return replace(self, feed=replace(self.feed, coverage=replace(self.coverage, **changes)))
 

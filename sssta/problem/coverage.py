@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Complexes, Reals
-from ..physics.directions import Directions, basis, in_cut, polarisation
+from ..physics.directions import (
+    Directions,
+    basis,
+    cosd,
+    in_cut,
+    orthogonal,
+    polarisation,
+    sind,
+    turned_in,
+)
 
 ON_EDGE = 1e-12  # in u or v: a direction on a region's edge counts, whatever the rounding
 INNER_AIMS = 8  # on each ring of a panel's scan but the last, which alone bounds what is visible
@@ -47,14 +56,15 @@ class Coverage:
     phi: float
     gamma: float
     eta: float
-    scan: float  # degrees, within that cut
-    scan_across: float  # and out of it, which only a panel can
+    scan: float  # degrees: the aims fill an ellipse, which reaches this far in the y-z plane
+    scan_x: float  # and this far in the x-z plane, which only a panel can
     band: float  # half of its width, over the centre frequency
+    delay: bool = False  # true time delay steers, in place of phase shifters
 
     @property
     def reach(self) -> float:
         """The farthest that the beam is steered, in degrees."""
-        return max(self.scan, self.scan_across)
+        return max(self.scan, self.scan_x)
 
     @property
     def steered(self) -> bool:
@@ -69,16 +79,17 @@ class Coverage:
         """The beam's polarisation, carried to other directions."""
         return polarisation(toward, self.gamma, self.eta, self.phi)
 
+    def unwanted(self, toward: Directions) -> Complexes:
+        """The one at right angles to it."""
+        return polarisation(toward, *orthogonal(self.gamma, self.eta), self.phi)
+
     @cached_property
     def _frame(self) -> tuple[Reals, Reals, Reals]:
         return np.array(self.beam), *basis(self.beam, self.phi)
 
     def turned(self, across: Reals, along: Reals) -> Directions:
         """Away from the beam on great circles, by these degrees."""
-        angle = np.radians(np.hypot(across, along))
-        beam, theta_hat, phi_hat = self._frame
-        step = np.radians(along * theta_hat + across * phi_hat) * np.sinc(angle / np.pi)
-        return Directions(*(beam * np.cos(angle) + step))
+        return turned_in(self._frame, across, along)
 
     def aim(self, state: State) -> Directions:
         """Where the beam is to point, shape (K,) or (1,). It stops at the horizon."""
@@ -89,36 +100,81 @@ class Coverage:
         return Directions(u / reach, v / reach, np.maximum(n, 0))
 
     def steer(self, state: State, aim: Directions | None = None) -> Steer:
-        """Phase shifters are set at the centre frequency. Pass `aim` if it is at hand."""
-        shape, aim = np.shape(state.along), aim or self.aim(state)
-        u, v = (aim.u - self.beam.u).reshape(shape), (aim.v - self.beam.v).reshape(shape)
+        """Phase shifters are set at the centre frequency, while a delay's phase grows with it."""
+        shape, aim, grown = (
+            np.shape(state.along),
+            aim or self.aim(state),
+            state.ratio if self.delay else 1,
+        )
+        u, v = (
+            (grown * at - beam).reshape(shape) for at, beam in zip(aim[:2], self.beam, strict=False)
+        )
         return Steer(u, v, state.ratio)
+
+    def _to_cut(self, first: Reals, second: Reals, sign: int = 1) -> tuple[Reals, Reals]:
+        """From the ellipse's axes to across and along the cut, or with `sign` -1 back again."""
+        if self.scan == self.scan_x or self.phi == 90:
+            return first, second
+        cosine, sine = sind(self.phi), sign * cosd(self.phi)
+        return cosine * first + sine * second, cosine * second - sine * first
 
     def rim(self, turns: Reals) -> tuple[Reals, Reals]:
         """The degrees across and along the cut of aims on the scan's edge."""
-        return self.scan_across * np.sin(turns), self.scan * np.cos(turns)
+        return self._to_cut(self.scan_x * np.sin(turns), self.scan * np.cos(turns))
+
+    @cached_property
+    def span(self) -> Reals:
+        """The most degrees across the cut, and along it."""
+        return np.hypot(*np.transpose(self.rim(np.array([0, np.pi / 2])))).round(12)
+
+    def outward(self, state: State) -> Reals:
+        """How far out in the scan: 1 on its edge."""
+        axes = zip(self._to_cut(*state[:2], -1), (self.scan_x, self.scan), strict=True)
+        return np.hypot(*(part / (reach or np.inf) for part, reach in axes))
+
+    def aims(self, spacing: float, outer: int = INNER_AIMS, inner: int = INNER_AIMS) -> Reals:
+        """Degrees across and along, (A, 2): the nominal one, then rings about `spacing` apart.
+
+        There are `outer` aims on the last ring, and `inner` on each other. With 0, they are as
+        dense round a ring as the rings are.
+        """
+        aims, rings = [np.zeros((1, 2))], math.ceil(self.reach / spacing)
+        for ring in range(1, rings + 1):
+            if self.scan and self.scan_x:
+                count = (outer if ring == rings else inner) or 4 * math.ceil(np.pi / 2 * ring)
+                turns = np.linspace(0, 2 * np.pi, count, endpoint=False)
+            else:
+                turns = np.pi * (np.array([1.0, 0.0]) + (0.5 if self.scan_x else 0))
+            aims.append(np.column_stack(self.rim(turns)) * ring / rings)
+        return np.concatenate(aims)
+
+    def ratios(self, count: int) -> list[float]:
+        """Across the band, the centre first."""
+        offsets = np.linspace(-self.band, self.band, count if self.band else 0)
+        return [
+            1.0 + at for at in sorted({0.0, *np.round(offsets, 15)}, key=lambda at: (abs(at), at))
+        ]
 
     def states(self, spacing: float = 90, ratios: int = 3, outer: int = INNER_AIMS) -> list[State]:
-        """The nominal state first. Aims lie about `spacing` degrees apart, the extremes included.
+        """The nominal state first.
 
-        A panel's aims lie on rings, with `outer` of them on the last.
+        Aims lie about `spacing` degrees apart, the extremes included.
         """
-        aims = [(0.0, 0.0)]
-        rings = math.ceil(self.reach / spacing)
-        for ring in range(1, rings + 1):
-            if self.scan_across:
-                turns = np.linspace(0, 2 * np.pi, outer if ring == rings else INNER_AIMS, False)
-                aims += zip(*(part * ring / rings for part in self.rim(turns)), strict=True)
-            else:
-                aims += [(0.0, sign * (self.scan * ring / rings)) for sign in (-1, 1)]
-        offsets = sorted(np.linspace(-self.band, self.band, ratios), key=abs) if self.band else [0]
-        return [State(*map(np.array, (*aim, 1.0 + at))) for at, aim in product(offsets, aims)]
+        pairs = product(self.ratios(ratios), self.aims(spacing, outer))
+        return [State(*map(np.array, (*aim, ratio))) for ratio, aim in pairs]
 
     def allowed(self, state: State) -> State:
         """The nearest state within the scan and the band."""
-        shrink = np.minimum(1, self.scan / np.maximum(np.hypot(state.across, state.along), ON_EDGE))
-        ratio = np.clip(state.ratio, 1 - self.band, 1 + self.band)
-        return State(state.across * shrink, state.along * shrink, ratio)
+        x, y = self._to_cut(*state[:2], -1)
+        shrink = 1 / np.maximum(self.outward(state), 1)
+        aim = self._to_cut(x * shrink * bool(self.scan_x), y * shrink * bool(self.scan))
+        return State(*aim, np.clip(state.ratio, 1 - self.band, 1 + self.band))
+
+
+def stacked(aims: Reals, ratios: list[float]) -> State:
+    """Every one of `aims` (A, 2) at every frequency."""
+    across, along = np.tile(aims, (len(ratios), 1)).T
+    return State(across, along, np.repeat(ratios, len(aims)))
 
 
 def grouped(states: State) -> list[tuple[State, np.ndarray]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Complexes, Reals
 from ..physics.sums import phasors
-from .coverage import Coverage, State
+from .coverage import NOMINAL, Coverage, State
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,7 @@ class Feed:
     coverage: Coverage
     equal: bool  # amplitudes
     bound: float  # on |w| for a unit beam: the white-noise gain is 1 / |w|^2
+    free_phases: bool = True  # or else they only steer, which goes with equal amplitudes
     phase_bits: int | None = None
 
     def ramp(self, ports: Reals, state: State) -> Complexes:
@@ -22,10 +23,22 @@ class Feed:
         cycles = np.multiply.outer(steer.u, ports[0]) + np.multiply.outer(steer.v, ports[1])
         return phasors(-cycles, cycles.ndim > 1) if cycles.any() else np.ones(ports.shape[1])
 
+    def delays(self, ports: Reals, state: State) -> Reals:
+        """Of each element in one state, in periods of the centre frequency; zero without delay."""
+        aim = self.coverage.aim(state)
+        paths = (aim.u[0] * ports[0] + aim.v[0] * ports[1]) * self.coverage.delay
+        return paths - paths.min()
+
     def drives(self, weights: Complexes, ports: Reals, state: State) -> Complexes:
-        """As the phase shifters give them, with the shape of `ramp`."""
-        drives = weights * self.ramp(ports, state)
+        """As the hardware gives them, with the shape of `ramp`."""
+        ramp = self.ramp(ports, state)
         if not self.phase_bits:
-            return drives
-        step = 2 * np.pi / 2**self.phase_bits
+            return weights * ramp
+        if self.coverage.delay:  # the shifters take what the delays leave, at any aim
+            delayed = phasors(-self.delays(ports, NOMINAL))
+            return self._on_steps(weights / delayed) * delayed * ramp
+        return self._on_steps(weights * ramp)
+
+    def _on_steps(self, drives: Complexes) -> Complexes:
+        step = 2 * np.pi / 2 ** (self.phase_bits or 0)
         return abs(drives) * np.exp(1j * step * np.rint(np.angle(drives) / step))

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Flags, Reals
-from ..physics.directions import Directions, joined, on_cones, over_disc
-from .coverage import ON_EDGE, Coverage, State
+from ..physics.directions import Directions, cosd, joined, on_cones, over_disc, sind
+from .coverage import ON_EDGE, Coverage, State, stacked
 
 Curve = tuple[Reals, Reals]  # u and v
 OUTER_AIMS = 16  # on the rim of a panel's scan, at which a search looks
@@ -25,6 +25,19 @@ class Cones:
     spans: tuple[tuple[float, float], ...] = ((-np.inf, np.inf),)
     beam: float | None = None
     planar = False
+
+    @property
+    def fixed(self) -> bool:
+        """Whether it is a part of the sky that stays put as the beam moves."""
+        return self.beam is None and bool(np.isfinite(self.spans).all())
+
+    def mesh(self, steps: Reals) -> tuple[Curve, float]:
+        """Of a fixed one: points that cover it, and its least width."""
+        v = [
+            np.linspace(low, high, math.ceil((high - low) / steps[1]) + 1)
+            for low, high in self.spans
+        ]
+        return (0 * (at := np.concatenate(v)), at), float(np.diff(self.spans).min())
 
     def ends(self, aim: Directions) -> Reals:
         """The spans' lows and highs for K aims, shape (2, spans, K)."""
@@ -80,6 +93,10 @@ class Disc:
     """Every direction of a panel. Its subclasses take a part."""
 
     planar = True
+    fixed = False
+
+    def mesh(self, steps: Reals) -> tuple[Curve, float]:
+        raise NotImplementedError
 
     def nearest(self, u: Reals, v: Reals, aim: Directions) -> tuple[Reals, Reals, Flags]:
         u, v = np.array([u, v]) / np.maximum(np.hypot(u, v), 1)
@@ -146,13 +163,51 @@ class OffBeam(Disc):
     def _horizon(self, coverage: Coverage, state: State, step: float) -> Curve:
         """Under a scan, only the arc behind the beam's move shows what no other state does."""
         u, v = circle(step)
-        if not coverage.scan:
+        if not coverage.scan or coverage.scan != coverage.scan_x:
             return u, v
-        steer = coverage.steer(state)
+        steer = coverage.steer(state._replace(ratio=np.ones(())))
         behind = -(u * steer.u + v * steer.v)
         arc = behind > np.cos(2 * np.pi / OUTER_AIMS) * np.hypot(steer.u, steer.v)
         arc &= np.hypot(state.across, state.along) > 0.999 * coverage.scan
         return u[arc], v[arc]
+
+
+@dataclass(frozen=True)
+class Sector(Disc):
+    """Between two angles from broadside, and from one azimuth up to another, all in degrees."""
+
+    thetas: tuple[float, float]
+    phis: tuple[float, float]
+    fixed = True
+
+    def nearest(self, u: Reals, v: Reals, aim: Directions) -> tuple[Reals, Reals, Flags]:
+        middle, half = np.mean(self.phis), np.ptp(self.phis) / 2
+        turn = (np.degrees(np.arctan2(v, u)) - middle + 180) % 360 - 180
+        phi, sine = (
+            np.radians(middle + turn.clip(-half, half)),
+            np.hypot(u, v).clip(*sind(self.thetas)),
+        )
+        return sine * np.cos(phi), sine * np.sin(phi), np.ones(np.shape(sine), dtype=bool)
+
+    def holds(self, u: Reals, v: Reals, aim: Directions) -> Flags:
+        near_u, near_v, _ = self.nearest(u, v, aim)
+        return np.hypot(near_u - u, near_v - v) <= 1e3 * ON_EDGE
+
+    def mesh(self, steps: Reals) -> tuple[Curve, float]:
+        (low, high), arc, parts = sind(self.thetas), np.radians(np.ptp(self.phis)), []
+        for sine in np.linspace(low, high, math.ceil((high - low) / steps.min()) + 1):
+            phis = np.radians(np.linspace(*self.phis, math.ceil(sine * arc / steps.min()) + 1))
+            parts.append(sine * np.array([np.cos(phis), np.sin(phis)]))
+        u, v = np.hstack(parts)
+        return (u, v), float(min(high - low, (high + low) / 2 * arc))
+
+    def edges(self, aim: Directions, step: float) -> list[Curve]:
+        phis = np.linspace(
+            *self.phis, math.ceil(np.radians(np.ptp(self.phis)) / min(step, 0.4)) + 1
+        )
+        turn = (np.r_[phis, phis[::-1]] + 180) % 360 - 180
+        sines = np.repeat(sind(self.thetas), len(phis)) * np.ones((len(aim.v), 1))
+        return [(sines * cosd(turn), sines * sind(turn))]
 
 
 Region = Cones | Disc
@@ -165,6 +220,19 @@ class Zone(NamedTuple):
     sphere: bool  # or else only a line's cut, or a panel's front
     copolar: bool  # or else in the best polarisation
     steered: bool = True  # over the scan and the band
+
+
+def swept(
+    region: Region, coverage: Coverage, steps: Reals, ratios: int
+) -> tuple[Reals, Reals, State]:
+    """u, v and states, in which every lobe that passes through a fixed region is met."""
+    (u, v), width = region.mesh(steps)
+    stride = max(0.9 * width, float(steps.min())) / (1 + coverage.band)
+    if not coverage.reach:  # else the scan passes over the same lobes
+        ratios = max(ratios, math.ceil(2 * coverage.band / stride) + 1)
+    states = stacked(coverage.aims(math.degrees(min(stride, 0.25)), 0, 0), coverage.ratios(ratios))
+    count = len(states.ratio)
+    return np.tile(u, count), np.tile(v, count), states.take(np.repeat(np.arange(count), len(v)))
 
 
 def circle(step: float) -> Curve:

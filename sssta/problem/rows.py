@@ -74,7 +74,7 @@ def mask_rows(problem: "Problem", state: State) -> Rows:
     toward = region.toward(u[held, None], v[held, None], turns[None]).flat()
     fields = [coverage.wanted(toward)]
     if not copolar and problem.radiator.polarised:
-        fields.append(polarisation(toward, *orthogonal(coverage.gamma, coverage.eta), coverage.phi))
+        fields.append(coverage.unwanted(toward))
     weights = np.full(len(toward.v), np.sqrt(share / len(turns)))
     return Rows.join(*(Rows(toward, each, weights, 0j * weights) for each in fields))
 

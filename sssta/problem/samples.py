@@ -63,20 +63,30 @@ class Samples(NamedTuple):
 
 
 class Ratio(NamedTuple):
-    """In each state, the highest of `upper` over the lowest of `lower` is to be small."""
+    """The powers `upper` over `lower`.
+
+    A goal lowers the highest of one over the lowest of the other, in each state. Any other limit
+    keeps each of `upper` under its own one of `lower`, or under the only one.
+    """
 
     upper: Samples
     lower: Samples  # of the same state, or the same state for each direction
+    summed: bool = False  # the sum of `upper` counts, in place of each
+    steepness: float = 1.0  # multiplies its logarithm
+
+    def under(self, level_db: float) -> "Ratio":
+        """As 1 at that level."""
+        return self._replace(
+            upper=self.upper._replace(scale=self.upper.scale / 10 ** (level_db / 10))
+        )
 
     def by_state(self) -> list["Ratio"]:
         if not np.ndim(self.upper.state.along):
             return [self]
         return [
-            Ratio(
-                *(
-                    part.take(at)._replace(state=state)
-                    for part, at in zip(self, (some, some[:1]), strict=True)
-                )
+            self._replace(
+                upper=self.upper.take(some)._replace(state=state),
+                lower=self.lower.take(some[:1])._replace(state=state),
             )
             for state, some in grouped(self.upper.state)
         ]
@@ -91,9 +101,12 @@ def on_aim(problem: "Problem", state: State) -> Samples:
     return at(problem, problem.coverage.aim(state), state, copolar=True)
 
 
+def turns_of(problem: "Problem", zone: Zone) -> Reals:
+    return zone.region.turns(zone.sphere, TURNS * (1 + round(2 * problem.radiator.detail)))
+
+
 def over(problem: "Problem", zone: Zone, state: State, steps: Reals) -> Samples:
-    turns = zone.region.turns(zone.sphere, TURNS * (1 + round(2 * problem.radiator.detail)))
-    toward = zone.region.sampled(problem.coverage, state, steps, turns)
+    toward = zone.region.sampled(problem.coverage, state, steps, turns_of(problem, zone))
     return at(problem, toward, state, zone.copolar)
 
 

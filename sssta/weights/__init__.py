@@ -30,14 +30,14 @@ def final_weights(
 ) -> Weights:
     """If `searched`, those at the `start` are already what the problem asks for."""
     fit, note = Fit(problem, places, axes), ""
-    by_cone = problem.in_one_cut and not problem.cut.corners
+    by_cone = problem.in_one_cut and not (problem.goal.shaped or problem.constraints)
     if searched and len(axes) > MOST_FOR_CONE and not problem.cut.free_phase:
         by_cone = False
-    if problem.feed.equal:
+    if not problem.feed.free_phases:
         weights = fit.with_unit_gain(problem.steering(places, axes), np.inf)
-    elif problem.least_error:
+    elif problem.least_error and not problem.constraints:
         weights = fit.least_error(bound, start)
-    elif by_cone:
+    elif by_cone and not problem.feed.equal:
         weights = fit.least_error(bound, start)
         antenna, p = problem.radiator.antenna(places, axes), fit.rephased(fit.response(weights))
         weights, settled = minimax(problem, antenna, p, weights, bound)
@@ -46,5 +46,5 @@ def final_weights(
         weights = fit.least_error(bound) if start is None else start
         if not searched:
             weights = lowest_weights(problem, places, axes, weights, bound)
-        weights = fit.with_unit_gain(weights, bound)
+        weights = fit.with_unit_gain(weights, np.inf if problem.feed.equal else bound)
     return Weights(weights, fit.residual(weights), note)

@@ -6,12 +6,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._types import Complexes, Indices, Reals
+from .._types import Complexes, Flags, Indices, Reals
 from ..problem.samples import Ratio
 from ..solvers.softmax import IMAGINARY, REAL, Enclosure, X, Y
 
 FIXED = Enclosure(0.0, 0.0, 0.0, False)  # positions that do not move need no penalty
-MEMORY = 24  # pairs of steps; a sharp maximum needs more than is usual
 
 
 class Stage(NamedTuple):
@@ -56,14 +55,31 @@ def _grouped(axes: tuple[int, ...]) -> tuple[Indices, Indices, Indices]:
     return np.argsort(axes, kind="stable"), used, np.concatenate([[0], counts[used].cumsum()])
 
 
+Ceiling = tuple[int, Ratio]  # with the index of its limit among the problem's constraints
+
+
+class Demands(NamedTuple):
+    ratios: list[Ratio]  # of the goal
+    ceilings: list[Ceiling]
+
+
 class Task(NamedTuple):
     """One stage of one descent."""
 
     stage: Stage
     enclosure: Enclosure
     free: Indices  # the rows of the point that may change
+    unit: bool  # only the taper's phases may
     bound: float  # on |w|^2 / gain^2
-    peaks: list[Ratio]  # that the scorer has added
+    shifts: Reals  # by which each constraint is held tighter than its samples say
+    inverse: Reals  # of the curvature, as the stages so far have learnt it; or empty
+    peaks: Demands  # that the scorer has added
+
+
+class Descent(NamedTuple):
+    value: float
+    work: float  # in rough seconds
+    pressed: Flags  # for each constraint, whether it holds the descent back
 
 
 class Model(Protocol):
@@ -72,5 +88,5 @@ class Model(Protocol):
     def real(self, candidate: Candidate) -> bool:
         """Whether a real taper is known to be the best."""
 
-    def descend(self, candidate: Candidate, task: Task) -> tuple[float, float]:
-        """Improve its point in place. Returns the value, and the work in rough seconds."""
+    def descend(self, candidate: Candidate, task: Task) -> Descent:
+        """Improve its point in place."""

@@ -6,7 +6,7 @@ together would meet it with huge opposing weights, so |w| is bounded too. A ridg
 bound, and only where it binds: ordinary arrays get the paper's weights exactly.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,6 +55,15 @@ def least_squares(S: Complexes, p: Complexes, bound: float) -> Complexes:
     return Vh.conj().T @ weights(high)
 
 
+def triangular(blocks: Iterable[Complexes]) -> Complexes:
+    """A square factor whose rows have the same summed power. It is built a block at a time."""
+    R = None
+    for block in blocks:
+        R = np.asarray(np.linalg.qr(block if R is None else np.r_[R, block], mode="r"))
+    assert R is not None
+    return R
+
+
 @dataclass(frozen=True)
 class Fit:
     """S and p for given elements, on the rows that the methods fit."""
@@ -69,9 +78,8 @@ class Fit:
         problem, antenna = self.problem, self.problem.radiator.antenna(self.places, self.axes)
         parts = [(problem.rows, NOMINAL)] if problem.in_one_cut else problem.fitted_rows
         first, *held = (samples.of_rows(*part) for part in parts)
-        R = np.empty((0, len(self.axes)), dtype=complex)
-        for each in held:
-            R = np.asarray(np.linalg.qr(np.r_[R, each.steered(problem.feed, antenna)[0]], mode="r"))
+        blocks = (each.steered(problem.feed, antenna)[0] for each in held)
+        R = triangular(blocks) if held else np.empty((0, len(self.axes)))
         return np.r_[first.columns(antenna)[0], R], np.r_[parts[0][0].p, np.zeros(len(R))]
 
     @property
@@ -100,11 +108,8 @@ class Fit:
         return residual_of(self.rephased(response), response)
 
     def reduced(self) -> tuple[Complexes, Complexes]:
-        """The triangular factor of [S p] has the same errors, and is built a block at a time."""
-        R = np.empty((0, len(self.axes) + 1), dtype=complex)
-        for rows in self._blocks():
-            stacked: Complexes = np.r_[R, np.c_[self.matrix(rows), self.p[rows]]]
-            R = np.asarray(np.linalg.qr(stacked, mode="r"))
+        """Fewer rows with the same errors."""
+        R = triangular(np.c_[self.matrix(rows), self.p[rows]] for rows in self._blocks())
         return R[:, :-1], R[:, -1]
 
     def least_error(self, bound: float, start: Complexes | None = None) -> Complexes:

@@ -3,21 +3,28 @@
 This serves whatever the cone program cannot: the sphere, a scan, a band, a panel, a mask file.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..measures.pattern import Pattern
+from ..measures.scorer import Score
 from ..problem import Problem
 from ..problem.rows import panel_steps
-from ..problem.samples import Ratio
 from ..solvers.softmax import IMAGINARY, REAL, Enclosure, X, Y
-from .candidate import FIXED, Candidate, Model, Stage, Task
+from .candidate import FIXED, Candidate, Demands, Descent, Model, Stage, Task
 from .point_sources import PointSources
 from .port_fields import PortFields
 
 COARSE, FINE = 5, 10  # samples in a unit of u or v for each wavelength: searching, and finishing
 LEAST_SIZE = 3.0  # wavelengths
 INSIDE = 0.998  # of the bound on |w|^2, since a penalty gives a little
+SPARE = 5e-4  # in the log of a power, which is 4.3 dB: what a constraint is kept with
+HOPELESS = 0.2  # a constraint that stays broken by more will not be kept
+MOST_FOR_INVERSE = 1600  # variables; beyond, keeping it costs more than an evaluation
+PATIENCE = 3  # times the iterations of a stage, under constraints
+ROUNDS = 7  # of holding the constraints to the scorer
 ROUGH = (Stage(4, 100, 1e-3), Stage(16, 200, 1e-3))
 FINISH = (
     Stage(64, 200, 3e-4),
@@ -42,14 +49,19 @@ class Optimiser:
         self.problem, self.squares, self.bound = problem, squares, min(bound, problem.feed.bound)
         self.work = 0.0  # rough seconds so far, counted and not timed, so that a search repeats
         sizes = np.maximum(extents + problem.radiator.detail, LEAST_SIZE)
-        self.steps = 1 / (density * sizes * problem.goal.fineness)
+        self.steps = 1 / (density * sizes * problem.goal.fineness(problem))
         if squares and problem.geometry.planar:
             self.steps = panel_steps(problem.geometry)
-        ratios = None if squares else problem.goal.ratios(problem, self.steps)
+        limits = enumerate(problem.constraints)
+        demands = Demands(
+            [] if squares else problem.goal.ratios(problem, self.steps),
+            [(n, ratio) for n, limit in limits for ratio in limit.ceilings(problem, self.steps)],
+        )
+        tied = squares and problem.cut.shaped and not problem.cut.free_phase
         self.model: Model = (
-            PointSources(problem, self.steps, ratios)
-            if problem.radiator.point_sources
-            else PortFields(problem, ratios)
+            PointSources(problem, self.steps, demands)
+            if problem.radiator.point_sources and not tied
+            else PortFields(problem, demands)
         )
 
     def pattern(self, candidate: Candidate) -> Pattern:
@@ -67,27 +79,71 @@ class Optimiser:
             return 2 / max(most, 1e-30)
         return max(INSIDE * wanted, (wanted + 1 / most) / 2)
 
+    def _begun(self, candidate: Candidate, enclosure: Enclosure) -> tuple[Candidate, Task]:
+        feed, taper = self.problem.feed, candidate.taper
+        free = [X] * (enclosure.half_width > 0) + [Y] * (enclosure is not FIXED)
+        if not feed.free_phases:
+            taper = np.ones(len(taper))
+        elif not feed.equal and self.model.real(candidate):
+            taper, free = _nearest_real(taper), [*free, REAL]
+        else:
+            taper = np.exp(1j * np.angle(taper)) if feed.equal else taper
+            free += [REAL, IMAGINARY]
+        rows, unit = np.array(free, np.int64), feed.equal and feed.free_phases
+        shifts, bound = np.full(len(self.problem.constraints), SPARE), self._bound(candidate.axes)
+        size = (len(free) * len(taper) + 3) // 4 * 4
+        stiff = bool(self.problem.constraints) or not self.problem.radiator.point_sources
+        inverse = np.zeros(2 * (size if stiff and size <= MOST_FOR_INVERSE else 0,))
+        task = Task(ROUGH[0], enclosure, rows, unit, bound, shifts, inverse, Demands([], []))
+        return Candidate.of(candidate.point[:2].T, candidate.axes, taper), task
+
+    def _through(self, candidate: Candidate, task: Task, stage: Stage) -> tuple[Descent, Task]:
+        if stage.exchange:
+            pattern, (ratios, ceilings) = self.pattern(candidate), task.peaks
+            ratios = ratios + ([] if self.squares else self.problem.goal.peaks(pattern))
+            limits = enumerate(self.problem.constraints)
+            ceilings = ceilings + [(n, ratio) for n, it in limits for ratio in it.peaks(pattern)]
+            task = task._replace(peaks=Demands(ratios, ceilings))
+        firm = task.enclosure._replace(firmness=stage.firmness)
+        if self.problem.constraints:
+            stage = stage._replace(
+                iterations=PATIENCE * stage.iterations, tolerance=stage.tolerance / PATIENCE
+            )
+        stage = stage if len(task.free) else stage._replace(iterations=0)
+        descent = self.model.descend(candidate, task._replace(stage=stage, enclosure=firm))
+        self.work += descent.work
+        return descent, task
+
     def descended(
         self, candidate: Candidate, stages: tuple[Stage, ...], enclosure: Enclosure = FIXED
     ) -> Candidate:
         """Positions move if they have an `enclosure`."""
-        free = [X] * (enclosure.half_width > 0) + [Y] * (enclosure is not FIXED)
-        if self.problem.feed.equal:
-            taper = None
-        elif self.model.real(candidate):
-            taper, free = _nearest_real(candidate.taper), [*free, REAL]
-        else:
-            taper, free = candidate.taper, [*free, REAL, IMAGINARY]
-        candidate = Candidate.of(candidate.point[:2].T, candidate.axes, taper)
-        rows, bound, peaks = np.array(free, np.int64), self._bound(candidate.axes), list[Ratio]()
+        candidate, task = self._begun(candidate, enclosure)
         for stage in stages:
-            if stage.exchange and not self.squares:
-                peaks = peaks + self.problem.goal.peaks(self.pattern(candidate))
-            firm = enclosure._replace(firmness=stage.firmness)
-            task = Task(stage if free else stage._replace(iterations=0), firm, rows, bound, peaks)
-            value, work = self.model.descend(candidate, task)
-            self.work += work
-        return Candidate(candidate.point, candidate.axes, value)
+            descent, task = self._through(candidate, task, stage)
+        if stages[-1].exchange and self.problem.constraints and len(task.free):
+            return self._held(candidate, task, descent)
+        return replace(candidate, value=descent.value)
+
+    def _held(self, candidate: Candidate, task: Task, descent: Descent) -> Candidate:
+        """Shift each constraint by what the scorer finds, until it holds with nothing to spare."""
+        tried = []
+        for _ in range(ROUNDS):
+            score = Score(self.pattern(candidate))
+            over = np.nan_to_num([limit.excess(score) for limit in self.problem.constraints])
+            broken = float(over.clip(0).sum())
+            tried.append((broken, descent.value, candidate.point.copy()))
+            hopeless = broken > HOPELESS and any(broken > 0.8 * each[0] for each in tried[:-1])
+            if hopeless or not (broken or np.any(over[descent.pressed] < -3 * SPARE)):
+                break
+            moved = np.where(descent.pressed | (over > 0), over + SPARE, 0).clip(
+                -HOPELESS, HOPELESS
+            )
+            descent, task = self._through(
+                candidate, task._replace(shifts=task.shifts + moved), FINISH[-2]
+            )
+        _, value, point = min(tried, key=lambda each: each[:2])
+        return Candidate(point, candidate.axes, value)
 
 
 def _nearest_real(taper: Complexes) -> Reals:
@@ -97,8 +153,9 @@ def _nearest_real(taper: Complexes) -> Reals:
 def lowest_weights(
     problem: Problem, places: Reals, axes: Indices, start: Complexes, bound: float
 ) -> Complexes:
-    """For the lowest mask level, or the widest margin, at any scale."""
+    """For the goal or the least error, under the constraints, and at any scale."""
     steering, points = problem.steering(places, axes), problem.geometry.relative(places)
-    optimiser = Optimiser(problem, np.ptp(points, axis=1), FINE, bound=bound)
+    squares = problem.least_error
+    optimiser = Optimiser(problem, np.ptp(points, axis=1), FINE, squares, bound)
     first = Candidate.of(points.T, axes, start / steering)
     return optimiser.descended(first, ROUGH + FINISH).taper * steering

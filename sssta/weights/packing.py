@@ -70,6 +70,38 @@ def folded(each: Powers, *, prune: bool) -> Powers:
     return _highest(result) if prune and each.forms.shape[1] == 1 else result
 
 
+def binding(pair: Pair) -> Pair:
+    """A ceiling's rows. Of one orientation's that share both their waves, only one can bind."""
+    upper, lower = pair
+    if upper.forms.shape[1] > 1:
+        return pair
+    lower = lower.take(np.resize(np.arange(len(lower.waves)), len(upper.waves)))
+    order = np.argsort(
+        -upper.forms.real.ravel() / lower.forms.real.ravel().clip(DEAF), kind="stable"
+    )
+    kept = order[
+        np.unique(np.c_[upper.waves, lower.waves][order].round(10), axis=0, return_index=True)[1]
+    ]
+    return Pair(upper.take(kept), lower.take(kept))
+
+
+def binned(each: Powers, steps: Reals) -> Powers:
+    """Powers of the same sum, as near as a straight line between waves of the grid tells."""
+    at = each.waves / steps
+    low, parts = np.floor(at), []
+    for corner in np.ndindex(2, 2):
+        share = (1 - abs(at - low - corner)).prod(axis=1)
+        kept = share > 1e-12
+        parts.append(
+            Powers((low + corner)[kept] * steps, each.forms[kept] * share[kept, None, None])
+        )
+    waves, forms = _joined(parts)
+    first, which = _distinct(waves)
+    columns = forms.reshape(len(forms), -1).T
+    sums = [np.bincount(which, it.real) + 1j * np.bincount(which, it.imag) for it in columns]
+    return Powers(waves[first], np.transpose(sums).reshape(-1, *forms.shape[1:]))
+
+
 def _joined(parts: list[Powers]) -> Powers:
     return Powers(*map(np.concatenate, zip(*parts, strict=True)))
 

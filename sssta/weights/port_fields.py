@@ -7,62 +7,81 @@ import numpy as np
 from .._types import Complexes, Indices, Reals
 from ..physics.model import Antenna
 from ..problem import Problem, samples
-from ..problem.samples import Ratio
-from ..solvers.softmax import IMAGINARY, REAL, SQUARES, TINY, Terms
-from .candidate import Candidate, Task
-from .least_squares import Fit
+from ..solvers.softmax import IMAGINARY, REAL, SQUARES, TINY
+from .candidate import Candidate, Ceiling, Demands, Descent, Task
+from .least_squares import Fit, triangular
+from .ledger import Ledger
 
-MEMORY = 96  # pairs of steps: beside a table's products they cost little
+
+class Fields(NamedTuple):
+    """Each part is the responses to the weights, shape (P, K, N), as `Ledger` orders them."""
+
+    goal: list[Complexes]
+    held: list[Complexes]
+    ceilings: list[Ceiling]
+
+    @classmethod
+    def of(cls, problem: Problem, antenna: Antenna, demands: Demands) -> "Fields":
+        ratios = (each for ratio in demands.ratios for each in ratio.by_state())
+        goal = [part.steered(problem.feed, antenna) for ratio in ratios for part in ratio[:2]]
+        ceilings = [(n, each) for n, ratio in demands.ceilings for each in ratio.by_state()]
+        held = []
+        for _, ratio in ceilings:
+            upper, lower = (part.steered(problem.feed, antenna) for part in ratio[:2])
+            held += [triangular([*upper])[None] if ratio.summed else upper, lower]
+        return cls(goal, held, ceilings)
 
 
 class _Table(NamedTuple):
     rows: Complexes  # (R, N)
     power: Indices  # (R,): the one to which each row's squared response adds
-    terms: Terms
+    ledger: Ledger
 
 
 class PortFields:
-    """Without `ratios`, it lowers the squared error."""
+    """Where the `demands` have no ratios, it lowers the squared error."""
 
-    def __init__(self, problem: Problem, ratios: list[Ratio] | None) -> None:
-        self.problem, self.ratios = problem, ratios
-        self._known: tuple[bytes, list[Complexes]] = b"", []
+    def __init__(self, problem: Problem, demands: Demands) -> None:
+        self.problem, self.demands, self.squares = problem, demands, not demands.ratios
+        self._key, self._known = b"", Fields([], [], [])
 
     def real(self, candidate: Candidate) -> bool:
         return False
 
-    def _parts(self, antenna: Antenna, ratios: list[Ratio]) -> list[Complexes]:
-        pairs = (pair for ratio in ratios for pair in ratio.by_state())
-        return [part.steered(self.problem.feed, antenna) for pair in pairs for part in pair]
+    def _fields(self, antenna: Antenna, places: Reals) -> Fields:
+        problem, found = self.problem, Fields.of(self.problem, antenna, self.demands)
+        gain, fit = (
+            samples.beam_samples(problem).columns(antenna),
+            Fit(problem, places, antenna.axes),
+        )
+        if self.squares:
+            S, p = fit.reduced()
+            found.goal.extend([S[None] / np.sqrt(problem.energy), S[None, :0]])
+            if not problem.cut.free_phase:
+                gain = (p.conj() @ S / problem.energy)[None, None]
+        return found._replace(goal=[*found.goal, gain])
 
-    def _table(self, candidate: Candidate, peaks: list[Ratio]) -> _Table:
+    def _table(self, candidate: Candidate, peaks: Demands) -> _Table:
         problem, axes = self.problem, candidate.axes
-        antenna = problem.radiator.antenna(
-            places := problem.geometry.absolute(candidate.point), axes
-        )
-        if self._known[0] != (key := places.tobytes() + axes.tobytes()):
-            gain = samples.beam_samples(problem).columns(antenna)
-            if self.ratios is None:
-                S = Fit(problem, places, axes).reduced()[0] / np.sqrt(problem.energy)
-                self._known = key, [S[None], S[None, :0], gain]
-            else:
-                self._known = key, [*self._parts(antenna, self.ratios), gain]
-        parts = [*self._parts(antenna, peaks), *self._known[1]]
-        edges = np.cumsum([0, *(part.shape[1] for part in parts)])
-        owners = (
-            np.tile(at + np.arange(p.shape[1]), len(p)) for at, p in zip(edges, parts, strict=False)
-        )
+        places = problem.geometry.absolute(candidate.point)
+        antenna = problem.radiator.antenna(places, axes)
+        if self._key != (key := places.tobytes() + axes.tobytes()):
+            self._key, self._known = key, self._fields(antenna, places)
+        more, known = Fields.of(problem, antenna, peaks), self._known
+        parts = [*more.goal, *known.goal, *known.held, *more.held]
+        starts = np.cumsum([0, *(sizes := [part.shape[1] for part in parts])])
+        powers = [np.tile(np.arange(*starts[n : n + 2]), len(part)) for n, part in enumerate(parts)]
         rows = np.concatenate([part.reshape(-1, len(axes)) for part in parts])
-        rows *= problem.steering(places, axes)
-        return _Table(rows, np.concatenate(list(owners)), Terms(edges, np.inf))
+        ledger = Ledger.of(sizes, known.ceilings + more.ceilings)
+        return _Table(rows * problem.steering(places, axes), np.concatenate(powers), ledger)
 
-    def descend(self, candidate: Candidate, task: Task) -> tuple[float, float]:
+    def descend(self, candidate: Candidate, task: Task) -> Descent:
         from ..solvers.softmax.descent import Course, descend_on
         from ..solvers.softmax.merit import merit
 
-        (rows, power, terms), stage = self._table(candidate, task.peaks), task.stage
-        terms, by_power = terms._replace(bound=task.bound), np.empty(terms.edges[-1])
-        sharpness = SQUARES if self.ratios is None else stage.sharpness
+        (rows, power, ledger), stage = self._table(candidate, task.peaks), task.stage
+        terms, by_power = ledger.terms_for(task), np.empty(power.max() + 1)
+        sharpness = SQUARES if self.squares else stage.sharpness
 
         def objective(point: Reals, gradient: Reals) -> float:
             taper = point[REAL] + 1j * point[IMAGINARY]
@@ -73,6 +92,7 @@ class PortFields:
             gradient[REAL], gradient[IMAGINARY] = slope.real, slope.imag
             return value
 
-        course = Course(task.free, stage.iterations, stage.tolerance, MEMORY)
+        course = Course(task.free, stage.iterations, stage.tolerance, task.inverse, task.unit)
         value, spent = descend_on(objective, candidate.point, course)
-        return value, 1e-6 * (1000 + spent * (30 + 0.02 * len(rows) + 0.003 * rows.size))
+        work = 1e-6 * (1000 + spent * (30 + 0.02 * len(rows) + 0.003 * rows.size))
+        return Descent(value, work, ledger.pressed(task))

@@ -29,7 +29,8 @@ FOR_ALPHA_DB = -20.0  # about the mask level of an array that is just within the
 
 def gridless(spec: Spec, problem: Problem) -> Layout:
     _check_capacity(spec, problem)
-    if _by_tables(problem) and (problem.cut.shaped or problem.least_error):
+    plain = problem.least_error and not problem.constraints
+    if _by_tables(problem) and (problem.cut.shaped or plain):
         from .least_error import least_error  # loads Numba
 
         return least_error(spec, problem)
@@ -63,14 +64,16 @@ def _crowded(spec: Spec, problem: Problem) -> NoSolution:
 
 
 def _searched(spec: Spec, problem: Problem, *, moving: bool) -> Layout:
-    masked = bool(problem.cut.corners) or not (problem.least_error or problem.cut.shaped)
+    masked = problem.goal.shaped or not (problem.least_error or problem.cut.shaped)
     search = Search(problem, spec.seed, spec.effort, squares=not masked, moving=moving)
     capacity = max(problem.geometry.capacity, spec.min_dipoles)
     least, most = spec.min_dipoles, min(spec.max_dipoles or MOST, capacity)
 
     def fewest(search: Search, guess_db: float, goal: float, missed: str) -> Layout:
         found = counts.fewest(search, least, most, counts.first_guess(problem, guess_db), goal)
-        return _layout(spec, search, found, missed if found.figure > goal else "")
+        return _layout(
+            spec, search, found, missed if found.figure > goal and not found.broken else ""
+        )
 
     if (level := spec.max_mask_level_db) is not None:
         missed = (
@@ -83,7 +86,7 @@ def _searched(spec: Spec, problem: Problem, *, moving: bool) -> Layout:
             return layout
         reason = "fit" if count == capacity else "do better"
         return replace(layout, message=f"more than {count} dipoles do not {reason}")
-    if problem.cut.corners:
+    if problem.goal.shaped:
         missed = "no count keeps within the mask: this is the widest margin found"
         return fewest(search, FOR_ALPHA_DB, 0, missed)
     by_error = Search(problem, spec.seed, spec.effort, squares=True, moving=moving)

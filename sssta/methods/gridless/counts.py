@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...problem import Problem
-from .search import Result, Search
+from .search import BELOW_FLOOR, Result, Search
 
 QUICK = 0.2  # share of a count's work for a look at it
 WORTH_A_DIPOLE = 0.01  # dB
@@ -17,8 +17,8 @@ CROWDED = 0.7  # of the count that fits: beyond it, fewer dipoles may do better
 def first_guess(problem: Problem, level_db: float) -> int:
     """The length that Dolph's taper needs for the guard, over the gap that the scan allows."""
     geometry, coverage = problem.geometry, problem.coverage
-    if problem.cut.shaped:
-        return 8
+    if not problem.pencil:
+        return 36 if geometry.planar else 8
     farthest = math.sin(math.radians(min(abs(coverage.theta) + coverage.reach, 90)))
     count = 0.7 if geometry.planar else 1.0
     for width, extent in zip(problem.guards, 2 * geometry.half, strict=True):
@@ -38,7 +38,7 @@ def _best(search: Search) -> int:
 def lowest(search: Search, least: int, most: int, capacity: int) -> Result:
     """The best array of `least` to `most` dipoles, of which `capacity` fit."""
     found = search.run(most)
-    if search.squares and found[:2] < (False, MATCHED_DB + 10 * math.log10(search.problem.energy)):
+    if search.squares and found[:2] < (0, MATCHED_DB + 10 * math.log10(search.problem.energy)):
         return found
     # Unless amplitudes are equal or positions tied, a spare dipole can always stand idle.
     if most > CROWDED * capacity or search.problem.feed.equal or not search.moving:
@@ -56,7 +56,7 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Re
     """The array of fewest dipoles whose figure is at most `goal`; failing that, the best."""
 
     def meeting() -> list[int]:
-        return sorted(n for n, found in search.results.items() if found[:2] <= (False, goal))
+        return sorted(n for n, found in search.results.items() if found[:2] <= (0, goal))
 
     count = min(max(guess, least), most)
     search.run(count, QUICK, goal)
@@ -64,7 +64,7 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Re
     while not meeting() and count < most and stalls < 2:
         before = search.results[_best(search)]
         found = search.run(count := min(count + step, most), QUICK, goal)
-        stalled = not before.misses_floor and found.figure > before.figure - STALLED
+        stalled = _stalled(before, found)
         step, stalls = 2 * step, stalls + 1 if stalled else 0
     # A crowded aperture does worse again, so the steps may have passed over the counts that serve.
     while not meeting() and (between := _beside_best(search, least)):
@@ -84,6 +84,12 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Re
         else:
             return search.results[met[0]]
     return search.results[_best(search)]
+
+
+def _stalled(before: Result, found: Result) -> bool:
+    if before.broken:  # each further element surely helps toward the floor
+        return before.broken < BELOW_FLOOR and found.broken > before.broken - STALLED / 4.3
+    return bool(found.broken) or found.figure > before.figure - STALLED
 
 
 def _beside_best(search: Search, least: int) -> int:

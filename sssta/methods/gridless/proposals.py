@@ -131,7 +131,11 @@ class OnPanel:
             reach = self._reach(count) * rng.uniform(0.8, 1.05 if self.geometry.ellipse else 1.2)
             radii = _quantiles(2 * count + 1, 2, rng)[1::2, None]
             places = radii * np.column_stack([np.cos(turns), np.sin(turns)]) * reach
-        return Candidate.of(places + rng.normal(0, 0.03, places.shape), _some(axes, count, rng))
+        places, taper = places + rng.normal(0, 0.03, places.shape), None
+        if self.problem.goal.shaped:  # a phase that bends widens the beam
+            radii = np.linalg.norm(places, axis=1) / max(abs(places).max(), 1e-9)
+            taper = np.exp(1j * rng.normal(0, 2, 2) @ radii ** np.c_[[2, 4]])
+        return Candidate.of(places, _some(axes, count, rng), taper)
 
     def jumped(self, parent: Candidate, other: Candidate, axes: Indices) -> Candidate:
         rng, count, kind = self.rng, len(parent.axes), self.rng.random()

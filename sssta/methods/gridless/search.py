@@ -55,12 +55,12 @@ GOOD_GUESS = 1.5  # dB over the goal, within which a quick look is finished to s
 class Result(NamedTuple):
     """As a tuple, lower is better."""
 
-    misses_floor: bool
+    broken: float  # by how much the constraints are, in logs of powers; more if the floor is
     figure: float  # the mask level, the margin's negative, or the residual, all in dB
     layout: Layout | None
 
 
-NOTHING = Result(True, math.inf, None)
+NOTHING = Result(math.inf, math.inf, None)
 
 
 class Search:
@@ -94,7 +94,7 @@ class Search:
     def _length(self, count: int) -> float:
         """Of the aperture, as much as `count` dipoles on a line can use."""
         geometry = self.geometry
-        if geometry.planar or self.problem.cut.shaped:
+        if geometry.planar or not self.problem.pencil:
             return geometry.length
         useful = max(count * (geometry.spacing + 1), 3 / max(self.problem.guards[1], 1e-9))
         return min(geometry.length, 2.0 ** math.ceil(math.log2(useful)))
@@ -249,11 +249,11 @@ class Search:
         fit = Fit(problem, places := self.geometry.placed(candidate.point), axes)
         weights = candidate.taper * problem.steering(places, axes)
         weights = fit.with_unit_gain(weights, np.inf if problem.feed.equal else floor)
-        if self.squares:
-            figure = float(decibels(fit.residual(weights)))
-        else:
-            antenna = problem.radiator.antenna(places, axes)
-            figure = problem.goal.figure(Score(Pattern(problem, antenna, weights)))
-        misses_floor = bool(np.linalg.norm(weights) > floor * (1 + 1e-9))
+        score = Score(Pattern(problem, problem.radiator.antenna(places, axes), weights))
+        figure = (
+            float(decibels(fit.residual(weights))) if self.squares else problem.goal.figure(score)
+        )
+        broken = sum(max(np.nan_to_num(limit.excess(score)), 0) for limit in problem.constraints)
+        broken += BELOW_FLOOR if np.linalg.norm(weights) > floor * (1 + 1e-9) else 0
         layout = Layout(places, axes, 0, weights=weights)
-        return Result(misses_floor, -300.0 if math.isnan(figure) else figure, layout)
+        return Result(float(broken), -300.0 if math.isnan(figure) else figure, layout)

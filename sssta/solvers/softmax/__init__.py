@@ -11,7 +11,8 @@ With the sharpness p, the objective is
 
 which tends to the log of the worst ratio. With p = 0 it is log(sum of upper P / gain^2 - 1): a
 squared error. The gain is the sum of sqrt(P) over the last rows. Penalties that stiffen with p keep
-the nodes apart and within an outline, and |w| / gain within a bound.
+the nodes apart and within an outline, |w| / gain within a bound, and further rows under
+their ceilings.
 
 `kernel` gives the powers, `merit` the objective, and `descent` lowers it. They load Numba, so
 they are imported on first use.
@@ -22,6 +23,7 @@ from typing import NamedTuple
 from ..._types import Indices, Reals
 
 X, Y, REAL, IMAGINARY = range(4)  # the rows of a point, which has a column for each node
+STEEPNESS, SHIFT, WEIGHT, OVER = range(4)  # the columns of `Terms.ceilings`
 SQUARES = 0  # the sharpness that stands for the squared error
 TINY = 1e-30  # keeps an exact null finite
 
@@ -39,8 +41,11 @@ class Sampling(NamedTuple):
 class Terms(NamedTuple):
     """What the rows' powers mean to the objective, however they were found."""
 
-    edges: Indices  # (2 S + 2,): where upper and lower rows begin by turns, then the gain's, and R
+    edges: Indices  # (2 S + 2,): bounds of the upper and lower rows by turns, then the gain's
     bound: float  # on |w|^2 / gain^2
+    # Each of C ceilings keeps steepness * log(sum of some rows / another row) + shift under 0.
+    spans: Indices  # (C, 3): the first of those rows, the one past their last, and the other
+    ceilings: Reals  # (C, 4): its steepness, shift and weight; and how far over it last was
 
 
 class Enclosure(NamedTuple):

@@ -1,4 +1,8 @@
-"""Limited-memory BFGS, compiled: with the kernel, or a step at a time for any other powers."""
+"""BFGS, compiled: with the kernel, or a step at a time for any other powers.
+
+A few pairs of steps stand for the curvature, unless the whole inverse is kept. A deep null is
+thousands of times stiffer than the mask, and needs that.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,8 +15,10 @@ from . import IMAGINARY, REAL, TINY, Enclosure, Sampling, Terms, X, Y
 from .kernel import pull_back, radiate
 from .merit import STIFFNESS, crowding, merit
 
+MEMORY = 24  # pairs of steps; a sharp maximum needs more than is usual
 PER_WAVELENGTH = 4.0  # a weight moves this far for as much effect as a node one wavelength
 FIRST_STEP, LONGEST_STEP = 0.1, 1.0  # of any one variable
+BOLD = 100.0  # the first step is across the stiffest way, and BFGS mends a long guess sooner
 TRIALS = 25  # in one line search
 WINDOW = 10  # iterations over which progress is judged
 _VALUE, _CHECKED, _LENGTH, _FALL = range(4)  # a walk's numbers
@@ -25,7 +31,8 @@ class Course(NamedTuple):
     free: Indices  # the rows of the point that may change
     iterations: int
     tolerance: float
-    memory: int  # pairs of steps
+    inverse: Reals  # of the curvature: empty for pairs of steps, and zero if not yet known
+    unit: bool  # the weights keep a size of 1
 
 
 class Walk(NamedTuple):
@@ -93,7 +100,7 @@ def confined(enclosure: Enclosure, point: Reals, stiff: float, gradient: Reals) 
 
 
 @compiled
-def _turn(walk: Walk) -> None:
+def _by_pairs(walk: Walk) -> None:
     """Set the way to the quasi-Newton step, by the two loops over the pairs that are kept."""
     way, steps, changes, bends = walk.way, walk.steps, walk.changes, walk.bends
     kept, memory = walk.counts[_KEPT], len(bends)
@@ -110,7 +117,31 @@ def _turn(walk: Walk) -> None:
     for pair in range(oldest, kept):
         m = pair % memory
         _add(way, shares[m] - _dot(changes[m], way) / bends[m], steps[m])
-    largest = 1e-100
+
+
+@compiled
+def _learn(inverse: Reals, step: Reals, change: Reals, bend: float) -> None:
+    """The update of Broyden, Fletcher, Goldfarb and Shanno."""
+    size, moved = len(step), np.empty(len(step))
+    if inverse[0, 0] == 0:
+        for i in range(size):
+            inverse[i, i] = BOLD * bend / _dot(change, change)
+    for i in range(size):
+        moved[i] = _dot(inverse[i], change) / bend
+    own = (1 + _dot(moved, change)) / bend
+    for i in range(size):
+        _add(inverse[i], own * step[i] - moved[i], step)
+        _add(inverse[i], -step[i], moved)
+
+
+@compiled
+def _turn(walk: Walk, inverse: Reals) -> None:
+    way, kept, largest = walk.way, walk.counts[_KEPT] > 0, 1e-100
+    if len(inverse) and inverse[0, 0]:
+        for i in range(len(way)):
+            way[i], kept = -_dot(inverse[i], walk.slope), True
+    else:
+        _by_pairs(walk)
     for i in range(len(way)):
         largest = max(largest, abs(way[i]))
     walk.numbers[_FALL] = _dot(walk.slope, way)
@@ -118,11 +149,11 @@ def _turn(walk: Walk) -> None:
 
 
 @compiled
-def _accept(walk: Walk, free: Indices, gradient: Reals) -> None:
+def _accept(walk: Walk, course: Course, gradient: Reals) -> None:
     """Move to the trial, and learn the curvature on the way there."""
     count, slope, counts = walk.point.shape[1], np.zeros(len(walk.slope)), walk.counts
     length, fall = walk.numbers[_LENGTH], walk.numbers[_FALL]
-    for index, row in enumerate(free):
+    for index, row in enumerate(course.free):
         for n in range(count):
             walk.point[row, n] = walk.trial[row, n]
             slope[index * count + n] = gradient[row, n] / (PER_WAVELENGTH if row in (X, Y) else 1.0)
@@ -132,6 +163,8 @@ def _accept(walk: Walk, free: Indices, gradient: Reals) -> None:
             walk.steps[m, i], walk.changes[m, i] = length * walk.way[i], slope[i] - walk.slope[i]
         walk.bends[m] = bend
         counts[_KEPT] += 1
+        if len(course.inverse):
+            _learn(course.inverse, walk.steps[m], walk.changes[m], bend)
     else:  # it curves downward here, of which the pairs can say nothing
         counts[_KEPT] = 0
     for i in range(len(slope)):
@@ -141,8 +174,8 @@ def _accept(walk: Walk, free: Indices, gradient: Reals) -> None:
 @compiled
 def _begun(point: Reals, course: Course) -> Walk:
     size = (len(course.free) * point.shape[1] + 3) // 4 * 4
-    steps, changes = np.zeros((course.memory, size)), np.zeros((course.memory, size))
-    vectors = np.empty(course.memory), np.zeros(size), np.zeros(size)
+    steps, changes = np.zeros((MEMORY, size)), np.zeros((MEMORY, size))
+    vectors = np.empty(MEMORY), np.zeros(size), np.zeros(size)
     numbers = np.array([np.inf, np.inf, 0.0, 0.0])
     return Walk(point, point.copy(), steps, changes, *vectors, numbers, np.zeros(4, np.int64))
 
@@ -153,8 +186,12 @@ def _advance(walk: Walk, course: Course, new: float, gradient: Reals) -> bool:
     numbers, counts = walk.numbers, walk.counts
     value, length, fall = numbers[_VALUE], numbers[_LENGTH], numbers[_FALL]
     counts[_SPENT] += 1
+    for n in range(walk.trial.shape[1] if course.unit else 0):  # only the slope round the circle
+        x, y = walk.trial[REAL, n], walk.trial[IMAGINARY, n]
+        turn = x * gradient[IMAGINARY, n] - y * gradient[REAL, n]
+        gradient[REAL, n], gradient[IMAGINARY, n] = -y * turn, x * turn
     if new <= value + 1e-4 * length * fall:
-        _accept(walk, course.free, gradient)
+        _accept(walk, course, gradient)
         numbers[_VALUE] = new
         if counts[_ITERATION] % WINDOW == 0:
             if numbers[_CHECKED] - new < course.tolerance:
@@ -163,7 +200,7 @@ def _advance(walk: Walk, course: Course, new: float, gradient: Reals) -> bool:
         if counts[_ITERATION] == course.iterations:
             return False
         counts[_ITERATION], counts[_ATTEMPT] = counts[_ITERATION] + 1, 0
-        _turn(walk)
+        _turn(walk, course.inverse)
     else:
         counts[_ATTEMPT] += 1
         if counts[_ATTEMPT] == TRIALS:
@@ -175,6 +212,10 @@ def _advance(walk: Walk, course: Course, new: float, gradient: Reals) -> bool:
         scale = numbers[_LENGTH] / PER_WAVELENGTH if row in (X, Y) else numbers[_LENGTH]
         for n in range(count):
             walk.trial[row, n] = walk.point[row, n] + scale * walk.way[index * count + n]
+    for n in range(count if course.unit else 0):
+        size = np.hypot(walk.trial[REAL, n], walk.trial[IMAGINARY, n])
+        walk.trial[REAL, n] /= size
+        walk.trial[IMAGINARY, n] /= size
     return True
 
 

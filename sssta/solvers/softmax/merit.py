@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._types import Indices, Reals
 from ...runtime.compiled import compiled
-from . import SQUARES, TINY, Enclosure, Terms, X, Y
+from . import OVER, SHIFT, SQUARES, STEEPNESS, TINY, WEIGHT, Enclosure, Terms, X, Y
 
 FAINT = 25.0  # a term under e^-FAINT of the largest is left out
 STIFFNESS = 20.0  # of the penalties on positions, for each unit of sharpness
@@ -97,6 +97,27 @@ def crowding(enclosure: Enclosure, point: Reals, stiffness: float, gradient: Rea
 
 
 @compiled
+def _over_ceilings(terms: Terms, powers: Reals, stiffness: float, by_power: Reals) -> float:
+    value = 0.0
+    for c in range(len(terms.spans)):
+        first, end, other = terms.spans[c]
+        ceiling, total = terms.ceilings[c], 0.0
+        for r in range(first, end):
+            total += powers[r]
+        if ceiling[SHIFT] < 0.5 and total < 0.5 * powers[other]:  # far under it: spare the log
+            ceiling[OVER] = -1
+            continue
+        ceiling[OVER] = over = ceiling[STEEPNESS] * np.log(total / powers[other]) + ceiling[SHIFT]
+        if over > 0:
+            value += stiffness * ceiling[WEIGHT] * over**2
+            push = 2 * stiffness * ceiling[WEIGHT] * over * ceiling[STEEPNESS]
+            for r in range(first, end):
+                by_power[r] += push / total
+            by_power[other] -= push / powers[other]
+    return value
+
+
+@compiled
 def merit(
     terms: Terms, powers: Reals, norm: float, sharpness: int, stiff: float, by_power: Reals
 ) -> tuple[float, float]:
@@ -119,4 +140,5 @@ def merit(
     push = 2 * BOUND_STIFFNESS * stiff * excess
     for r in range(edges[-2], edges[-1]):
         by_power[r] = (by_gain - 2 * push / gain) / (2 * np.sqrt(powers[r]))
+    value += _over_ceilings(terms, powers, BOUND_STIFFNESS * stiff, by_power)
     return value + BOUND_STIFFNESS * stiff * excess**2, push / norm

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from sssta.solvers.softmax import SQUARES, Enclosure, Terms
+from sssta.solvers.softmax import SQUARES, Enclosure
 from sssta.solvers.softmax.descent import penalised
 from sssta.solvers.softmax.merit import BOUND_STIFFNESS, STIFFNESS
+from sssta.weights.ledger import Ledger
 from sssta.weights.packing import Pair, Powers, packed
 
 STEPS, BOUND, STIFF = np.array([0.11, 0.07]), 0.02, 3.0
@@ -69,7 +70,7 @@ def test_the_value_and_its_gradient_against_finite_differences(room, groups, sha
 
     gradient, starts = np.empty_like(point), np.r_[0, np.cumsum(np.bincount(axes))]
     parts, order = [*ratios[0], *ratios[1], gain], np.argsort(axes, kind="stable")
-    terms = Terms(np.cumsum([0, *(len(part.waves) for part in parts)]), BOUND)
+    terms = Ledger.of([len(part.waves) for part in parts], []).terms._replace(bound=BOUND)
     value = penalised(
         packed(parts, STEPS), terms, room, point, order, starts, sharpness, STIFF, gradient
     )
