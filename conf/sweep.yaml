@@ -44,7 +44,25 @@ guard_x: null                # as guard
 
 # Where elements may stand.
 sites: null                  # a CSV file of places
+pitch: null                  # or a lattice
+pitch_x: null
+stagger: 0
 keep_out: null               # a CSV file of zones
+
+# As built.
+coupling: none               # or scored, or designed
+length: 0.47                 # of each wire
+radius: 0.001
+max_vswr: null
+min_realised_gain_dbi: null
+min_yield: null              # percent
+gain_error: 0.25             # standard deviations, which count with min_yield
+phase_error: 2
+position_error: 0.005
+tilt_error: 1
+phase_bits: null
+gain_step_db: null
+scan_step: 5
 
 # How it is sought.
 alpha: 0.5                   # allowed residual

@@ -3,13 +3,19 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from ._types import Reals
 from .errors import InputError
+from .physics.wires import Wire
+from .physics.wires.clearance import check_size, check_thin, reach
 from .reference import Bound
 from .tables import Sector
 
 # Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
 MAX_ENTRIES = 2**26
 MAX_PANEL = 50.0  # wavelengths along either side; the directions grow with the area
+MOST_POINTS = 600  # along each side, at which a lattice or an outline is searched for room
 
 
 def check_together(settings: Mapping[str, Any]) -> None:
@@ -23,6 +29,8 @@ def check_together(settings: Mapping[str, Any]) -> None:
         _check_reference(settings)
     (_check_panel if settings["max_width"] else _check_line)(settings)
     _check_limits(settings)
+    _check_places(settings)
+    _check_built(settings)
 
 
 def _check_reference(settings: Mapping[str, Any]) -> None:
@@ -87,6 +95,85 @@ def _check_null(sector: Sector, settings: Mapping[str, Any]) -> None:
         raise InputError(
             f"the null from {low:g} to {high:g} degrees holds the beam itself, which points at "
             f"{aims} degrees.{hint if settings['max_width'] else ''}"
+        )
+
+
+def _open_places(settings: Mapping[str, Any]) -> tuple[Reals, float]:
+    """x and y at which an element may stand; and how many each stands for, if they are thinned."""
+    sides, every = np.array([settings["max_width"], settings["max_aperture"]]), np.ones(2)
+    if settings["sites"]:
+        places = settings["sites"].places
+    else:
+        given = [settings["pitch_x"] or settings["pitch"], settings["pitch"]]
+        pitch = np.array(given if settings["pitch"] else np.maximum(sides, 1e-9) / MOST_POINTS)
+        counts = (sides / pitch + 1e-9).astype(int) + 1
+        every = np.ceil(counts / (MOST_POINTS + 1))
+        x, y = np.meshgrid(
+            *(np.arange(0, count, step) for count, step in zip(counts, every, strict=True))
+        )
+        x = x + (settings["stagger"] * (y % 2) if settings["pitch"] and sides[0] else 0)
+        places = np.c_[x.ravel(), y.ravel()] * pitch
+        scaled = abs(2 * places - sides) / np.maximum(sides, 1e-300)
+        ellipse = sides[0] and settings["outline"] == "ellipse"
+        places = places[(np.hypot(*scaled.T) if ellipse else scaled.max(axis=1)) <= 1 + 1e-9]
+    return places[~settings["keep_out"].holds(places)] if settings[
+        "keep_out"
+    ] else places, every.prod()
+
+
+def count_of_sites(settings: Mapping[str, Any]) -> int:
+    places, each = _open_places(settings)
+    return round(len(places) * each)
+
+
+def _check_places(settings: Mapping[str, Any]) -> None:
+    sites, element = settings["sites"], settings["element"]
+    if sites and settings["pitch"]:
+        raise InputError("sites and pitch both say where elements may stand. Keep one.")
+    if (settings["keep_out"] or settings["pitch"]) and not count_of_sites(settings):
+        cause = f"keep_out={settings['keep_out']}" if settings["keep_out"] else "this pitch"
+        raise InputError(f"{cause} leaves no room: there is no place for even one element.")
+    allowed = settings["orientations"] if element == "dipole" else "x"
+    if sites and (other := set(sites.orientations) - {"", *allowed}):
+        why = f"orientations={allowed}" if element == "dipole" else f"element={element}"
+        raise InputError(f"{sites} has the orientation {min(other)}, which {why} does not allow.")
+
+
+def _check_built(settings: Mapping[str, Any]) -> None:
+    element, coupled = settings["element"], settings["coupling"] != "none"
+    if coupled and element != "dipole":
+        own = (
+            "Its patterns hold the coupling already."
+            if hasattr(element, "absolute")
+            else (
+                "A solver's pattern for each port holds the coupling: give their folder as element."
+            )
+        )
+        raise InputError(
+            f"coupling={settings['coupling']} models wires, and element={element} has none. {own}"
+        )
+    if coupled:
+        check_thin(wire := Wire(settings["length"], settings["radius"]))
+        check_size(wire, settings["min_dipoles"])
+        axes = np.searchsorted(list("xyz"), list(settings["orientations"]))
+        if settings["ground"] and reach(wire, axes)[:, 2].min() >= settings["ground"]:
+            raise InputError(
+                f"wires of length={wire.length:g} along {settings['orientations']} would touch the "
+                f"ground, at ground={settings['ground']:g}. Use more height, or other orientations."
+            )
+    if settings["max_vswr"] is not None and not (coupled or settings["touchstone"]):
+        raise InputError(
+            "max_vswr needs ports, which ideal elements do not have: set coupling=designed, or "
+            "give "
+            "a pattern for each port with touchstone."
+        )
+    if settings["min_realised_gain_dbi"] is not None and not (
+        coupled or getattr(element, "absolute", False)
+    ):
+        raise InputError(
+            "min_realised_gain_dbi needs the power that the ports take in: set "
+            "coupling=designed, or "
+            "give a pattern for each port whose files state it. min_directivity_dbi needs neither."
         )
 
 

@@ -11,13 +11,21 @@ from .files.dipoles import dipole_rows
 from .methods import TABLE, design
 from .methods.gridless import load_kernel
 from .methods.own import OwnFault, OwnMethod
+from .physics.wires import Wire
 from .provenance import engine_digest, scorer_digest, versions
 from .runtime.threads import one_thread
 from .scoring import evaluate
 from .solvers.l1 import TALLY, solve_l1
 from .spec import LIMITS, Spec
 
-_SHAPING = ("max_width", "reference", "max_mask_level_db")  # may call for the soft maximum
+_SHAPING = (
+    "max_width",
+    "reference",
+    "max_mask_level_db",
+    "sites",
+    "pitch",
+    "keep_out",
+)  # may call for the soft maximum
 
 
 def prepare(method: str, settings: dict[str, Any]) -> None:
@@ -35,6 +43,8 @@ def prepare(method: str, settings: dict[str, Any]) -> None:
         or (shaped and "effort" in reads)
     ):
         load_kernel("minimax")
+    if settings.get("coupling", "none") != "none":
+        import_module("sssta.physics.wires.antenna").unit_moment(Wire())
     if "solver" in reads:
         solve_l1([[1]], [1], 0.5)  # loads its kernel
     if settings.get("solver") == "cvxpy":

@@ -5,44 +5,57 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .limits.built import Yield
 from .limits.cross_polar import CrossPolar
 from .limits.directivity import Directivity
 from .limits.mask import Mask
 from .limits.mask_file import MaskFile, limits_at
 from .limits.nulls import Null
 from .limits.pointing import Pointing
+from .limits.realised_gain import RealisedGain
+from .limits.vswr import Vswr
 from .physics.directions import sind
 from .physics.elements import ELEMENTS
 from .physics.far_field import FarField
 from .physics.model import AXES, Radiator
+from .physics.ported import Ported
+from .physics.ports import Network, PortPatterns
+from .physics.tolerances import Tolerances
+from .physics.wires import Wire
+from .physics.wires.antenna import Wired
+from .physics.wires.clearance import reach
 from .problem import Problem
 from .problem.coverage import Coverage
 from .problem.cut import Cut, own_pattern, pencil
-from .problem.feed import Feed
-from .problem.geometry import Geometry, Line, Panel
+from .problem.feed import EXACT, Feed
+from .problem.geometry import Line, Outline, Panel
 from .problem.limit import Goal, Limit
 from .problem.regions import Cones, OffBeam, Region, Sector, Zone
+from .problem.sites import DrawingGrid, Geometry, Listed
 from .reference import Reference
 from .spec import Spec
-from .tables import Nulls
+from .tables import KeepOut, Nulls, Sites
 
 _OF_ONE_VALUE: tuple[type[Limit], ...] = (
     Pointing,
     CrossPolar,
     Directivity,
+    Vswr,
+    RealisedGain,
+    Yield,
 )
 
 
 def problem_of(spec: Spec) -> Problem:
     radiator, goal = _radiator(spec), _goal(spec, cut := _cut(spec))
-    feed, own = _feed(spec, cut), radiator.element.orientations
+    feed = _feed(spec, cut)
     return Problem(
-        geometry=_geometry(spec),
+        geometry=geometry_of(spec),
         radiator=radiator,
         feed=feed,
         limits=tuple(_limits(spec, goal)),
         goal=goal,
-        axes=np.searchsorted(AXES, list(spec.orientations if len(own) > 1 else own)),
+        axes=_axes(spec, radiator),
         cut=cut,
         zone=Zone(
             _off_beam(spec, cut, feed.coverage),
@@ -53,15 +66,53 @@ def problem_of(spec: Spec) -> Problem:
     )
 
 
-def _geometry(spec: Spec) -> Geometry:
-    if not spec.planar:
-        return Line(spec.max_aperture, spec.min_spacing)
-    return Panel(spec.max_aperture, spec.min_spacing, spec.max_width, spec.outline == "ellipse")
+def geometry_of(spec: Spec) -> Geometry:
+    zones = spec.keep_out if isinstance(spec.keep_out, KeepOut) else None
+    wire = None if spec.coupling == "none" else Wire(spec.length, spec.radius)
+    ellipse, tied = (
+        spec.planar and spec.outline == "ellipse",
+        bool(zones or spec.pitch or spec.sites),
+    )
+    outline = vars(
+        Outline(
+            spec.max_aperture, spec.min_spacing, spec.max_width, ellipse, (0, 0), zones, tied, wire
+        )
+    )
+    if isinstance(sites := spec.sites, Sites):
+        free = ~zones.holds(sites.places) if zones else np.ones(len(sites), dtype=bool)
+        axes = np.array([AXES.index(it) if it else -1 for it in sites.orientations])
+        names = tuple(np.array(sites.names, dtype=object)[free])
+        outline |= {"corner": tuple(sites.places.min(axis=0).tolist()), "ellipse": False}
+        return Listed(**outline, sites=sites.places[free], names=names, axes=axes[free])
+    if spec.pitch:
+        pitch = spec.pitch_x or spec.pitch, spec.pitch
+        return DrawingGrid(**outline, pitch=pitch, stagger=spec.stagger).listed()
+    return (Panel if spec.planar else Line)(**outline)
 
 
 def _radiator(spec: Spec) -> Radiator:
+    if isinstance(spec.element, PortPatterns):
+        network = spec.touchstone if isinstance(spec.touchstone, Network) else None
+        return Ported(ELEMENTS["isotropic"](0), patterns=spec.element, network=network)
     read = spec.element if isinstance(spec.element, FarField) else None
-    return Radiator(read or ELEMENTS[str(spec.element)](spec.element_exponent), spec.ground)
+    element = read or ELEMENTS[str(spec.element)](spec.element_exponent)
+    if spec.coupling == "none":
+        return Radiator(element, spec.ground)
+    return Wired(element, spec.ground, Wire(spec.length, spec.radius), spec.bandwidth / 200)
+
+
+def _axes(spec: Spec, radiator: Radiator) -> np.ndarray:
+    own = radiator.element.orientations
+    axes = np.searchsorted(AXES, list(spec.orientations if len(own) > 1 else own))
+    if isinstance(radiator, Wired) and radiator.ground:  # an upright wire may not fit over it
+        return axes[reach(radiator.wire, axes)[:, 2] < radiator.ground]
+    return axes
+
+
+def tolerances_of(spec: Spec) -> Tolerances:
+    """The model turns dipoles only."""
+    tilt = spec.tilt_error if spec.element == "dipole" else 0.0
+    return Tolerances(spec.position_error, tilt, spec.gain_error, spec.phase_error)
 
 
 def _feed(spec: Spec, cut: Cut) -> Feed:
@@ -71,7 +122,16 @@ def _feed(spec: Spec, cut: Cut) -> Feed:
     equal, bound = spec.redesign == "uniform", float(10 ** (-spec.min_white_noise_gain_db / 20))
     # Equal elements are only steered, unless more is asked of their phases.
     phased = spec.reference, spec.nulls, spec.max_pointing_error, spec.max_cross_polar_db
-    return Feed(coverage, equal, bound, not equal or any(it is not None for it in phased))
+    return Feed(
+        coverage,
+        equal,
+        bound,
+        free_phases=not equal or any(it is not None for it in phased),
+        phase_bits=spec.phase_bits,
+        gain_step_db=spec.gain_step_db,
+        scan_step=spec.scan_step,
+        tolerances=EXACT if spec.min_yield is None else tolerances_of(spec),
+    )
 
 
 def _goal(spec: Spec, cut: Cut) -> Goal:
@@ -111,7 +171,7 @@ def _nulls(spec: Spec) -> Iterator[Null]:
 def _cut(spec: Spec) -> Cut:
     if isinstance(spec.reference, Reference) and not spec.planar:
         free = spec.reference_phase == "free"
-        return own_pattern(spec.reference, spec.gamma, spec.eta, spec.max_aperture / 2, free)
+        return own_pattern(spec.reference, spec.gamma, spec.eta, geometry_of(spec).centre[1], free)
     return pencil(spec.theta_ml, _guard(spec), spec.step, spec.gamma, spec.eta)
 
 

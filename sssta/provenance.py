@@ -15,7 +15,14 @@ from pathlib import Path
 _SHARED = ("array.py", "reference.py", "tables.py", "physics", "problem", "limits", "posing.py")
 _SOUGHT = (f"measures/{name}.py" for name in ("lobes", "pattern", "peaks", "scorer"))  # by searches
 _DESIGNS = (*_SHARED, *_SOUGHT, "methods", "runtime", "solvers", "weights")
-_SCORES = (*_SHARED, "measures", "scoring.py")
+_SCORES = (
+    *_SHARED,
+    "measures",
+    "scoring.py",
+    "weights/codes.py",
+    "weights/tables.py",
+    "solvers/discrete",
+)
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
 
 

@@ -10,11 +10,14 @@ from .measures.catalogue import MEASURES, Measures
 from .measures.pattern import Pattern
 from .measures.scorer import Score
 from .physics.directions import in_cut, polarisation, side
-from .physics.model import received
+from .physics.model import decibels, received
+from .physics.wires.antenna import Wired
+from .physics.wires.clearance import check_clear, check_size
 from .posing import problem_of
 from .problem import Problem
 from .runtime.threads import one_thread
 from .spec import Spec
+from .weights.codes import with_table
 
 
 def evaluate(spec: Spec, array: Array) -> Measures:
@@ -45,7 +48,7 @@ def pattern_of(spec: Spec, array: Array) -> Pattern:
             "The array has no response in the main lobe, so it has no levels. "
             "Check theta_ml, gamma, eta and the sign of the phases."
         )
-    return pattern
+    return with_table(pattern) if pattern.problem.feed.needs_table else pattern
 
 
 def pattern_in(problem: Problem, array: Array) -> Pattern:
@@ -55,6 +58,11 @@ def pattern_in(problem: Problem, array: Array) -> Pattern:
         raise InputError(
             f"The array has the orientation {min(unknown)}, but this element has one, written x."
         )
-    return Pattern(
-        problem, problem.radiator.antenna(places_of(array), axes_of(array)), array.weights
-    )
+    places, axes, weights = places_of(array), axes_of(array), array.weights
+    if isinstance(radiator := problem.radiator, Wired):
+        check_size(radiator.wire, len(array))
+        check_clear(radiator.wire, places, axes, radiator.ground)
+    if step := problem.feed.gain_step_db:  # attenuators give nothing between their steps
+        below = decibels(weights / (abs(weights).max() or 1))
+        weights = weights * 10 ** ((step * np.rint(below / step) - below) / 20)
+    return Pattern(problem, radiator.antenna(places, axes), weights)

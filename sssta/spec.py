@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from .combinations import MAX_PANEL, check_together
 from .errors import InputError, warn
 from .files.patterns import reference_notes
@@ -28,6 +30,8 @@ from .kinds import (
 )
 from .physics.far_field import FarField
 from .physics.ports import Network, PortPatterns
+from .physics.tolerances import Tolerances
+from .physics.wires import Wire
 from .reference import Reference
 from .tables import KeepOut, Nulls, Sites
 
@@ -191,6 +195,58 @@ class Spec:
     steering: str = _setting(
         "phase", Choice(("phase", "delay")), "delay: true time delay, so the beam does not squint"
     )
+    pitch: float | None = _setting(
+        None,
+        Scalable(1e-4, 500, "wavelengths", optional=True),
+        "sites on a lattice from the origin; a fine one is a drawing grid",
+    )
+    pitch_x: float | None = _setting(
+        None,
+        Scalable(1e-4, 500, "wavelengths", optional=True),
+        "panel: the pitch along x; none: as pitch",
+    )
+    stagger: float = _setting(
+        0.0, Number(0, 1), "panel: every other row is shifted along x by this share of the pitch"
+    )
+    coupling: str = _setting(
+        "none",
+        Choice(("none", "scored", "designed")),
+        "dipoles as coupled wires: only in the measures, or in the design too",
+    )
+    length: float = _setting(Wire.length, Scalable(0.01, 1.5, "wavelengths"), "of each wire")
+    radius: float = _setting(Wire.radius, Scalable(1e-6, 0.02, "wavelengths"), "of each wire")
+    max_vswr: float | None = _setting(
+        None, Number(1.001, 1000, optional=True), "a ceiling on every element's active VSWR"
+    )
+    min_realised_gain_dbi: float | None = _setting(
+        None, Number(-60, 60, "dBi", optional=True), "a floor, at every aim and frequency"
+    )
+    min_yield: float | None = _setting(
+        None, Number(1, 99.9, "percent", optional=True), "of built arrays must keep every limit"
+    )
+    gain_error: float = _setting(
+        Tolerances.gain, Number(0, 10, "dB"), "standard deviation of each feed's gain"
+    )
+    phase_error: float = _setting(
+        Tolerances.phase, Number(0, 180, "degrees"), "standard deviation of each feed's phase"
+    )
+    position_error: float = _setting(
+        Tolerances.position, Scalable(0, 1, "wavelengths"), "standard deviation along each axis"
+    )
+    tilt_error: float = _setting(
+        Tolerances.tilt,
+        Number(0, 45, "degrees"),
+        "standard deviation about each axis across a dipole",
+    )
+    phase_bits: int | None = _setting(
+        None, Number(1, 16, whole=True, optional=True), "of the phase shifters"
+    )
+    gain_step_db: float | None = _setting(
+        None, Number(0.01, 20, "dB", optional=True), "of the attenuators"
+    )
+    scan_step: float = _setting(
+        5.0, Number(0.5, 90, "degrees"), "between the aims whose phases are saved"
+    )
 
     def __post_init__(self) -> None:
         # The notes of a file that is settled already were given before.
@@ -229,7 +285,14 @@ def without_units(
                 plain[key] = (kinds or KINDS)[key].check(key, value.at(settings["frequency"]))
             except InputError as error:
                 raise InputError(f"{error} That is {value} at this frequency.") from None
-    return plain | settled_files(plain, FILES)
+    plain |= settled_files(plain, FILES)
+    if isinstance(sites := plain.get("sites"), Sites):  # they set the extents
+        width, length = np.ptp(sites.places, axis=0).round(9).tolist()
+        plain["max_aperture"] = KINDS["max_aperture"].check("max_aperture", max(length, 1e-3))
+        plain["max_width"] = KINDS["max_width"].check(
+            "max_width", max(width, 1e-3) if sites.planar else 0
+        )
+    return plain
 
 
 KINDS: dict[str, Kind] = {f.name: f.metadata["kind"] for f in fields(Spec)}
@@ -237,6 +300,7 @@ MEANINGS: dict[str, str] = {f.name: f.metadata["meaning"] for f in fields(Spec)}
 DEFAULTS: dict[str, Any] = {f.name: f.default for f in fields(Spec)}
 FILES: dict[str, File] = {key: kind for key, kind in KINDS.items() if isinstance(kind, File)}
 
+TOLERANCES = ("gain_error", "phase_error", "position_error", "tilt_error")
 # What was asked for, as opposed to how it is sought. Errors compare only within one scenario.
 SCENARIO = (
     "theta_ml",
@@ -252,6 +316,16 @@ SCENARIO = (
     *("reference_phase", "max_width", "outline", "phi_ml", "guard_x"),
     *("nulls", "sites", "keep_out", "touchstone", "element_axes"),
     *("max_pointing_error", "max_cross_polar_db", "min_directivity_dbi", "scan_x", "steering"),
+    *("pitch", "pitch_x", "stagger", "coupling", "length", "radius", "max_vswr"),
+    *("min_realised_gain_dbi", "min_yield", *TOLERANCES, "phase_bits", "gain_step_db", "scan_step"),
 )
 # Those that any method's weights must keep.
-LIMITS = ("nulls", "max_pointing_error", "max_cross_polar_db", "min_directivity_dbi")
+LIMITS = (
+    "nulls",
+    "max_pointing_error",
+    "max_cross_polar_db",
+    "min_directivity_dbi",
+    "max_vswr",
+    "min_realised_gain_dbi",
+    "min_yield",
+)

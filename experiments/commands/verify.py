@@ -23,13 +23,13 @@ import sssta
 from sssta import InputError
 from sssta.checks.element import element_notes
 from sssta.checks.outcome import stray_beam
-from sssta.checks.tolerance import Tolerances
 from sssta.checks.wires import Wires, wires_of
 from sssta.combinations import MAX_PANEL
 from sssta.errors import shown
 from sssta.files.arrays import read_array
 from sssta.kinds import Choice, Frequency, Number, Scalable
 from sssta.measures.catalogue import NUMERIC
+from sssta.physics.tolerances import Tolerances
 from sssta.physics.wires import Wire
 from sssta.runtime.threads import one_thread
 from sssta.spec import SCENARIO, without_units

@@ -1,6 +1,7 @@
 """The Monte Carlo: run it, print its percentiles and its yield, and hand back its curves."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from sssta.checks import tolerance
 from sssta.checks.outcome import Outcome, held_measure
 from sssta.measures.pattern import Pattern
+from sssta.physics.tolerances import Tolerances
 
 from ..analysis.labels import number
 from ..settings.limits import SLACK, Limit
@@ -29,9 +31,10 @@ class _Run(NamedTuple):
 
 def tolerances(subject: Subject, settings: dict[str, Any], limits: list[Limit]) -> Panel:
     pattern, seed = subject.pattern, settings["seed"]
-    errors = tolerance.Tolerances(
+    errors = Tolerances(
         *(settings[f"{name}_error"] for name in ("position", "tilt", "gain", "phase"))
-    ).of(subject.spec)
+    )
+    errors = errors if subject.spec.element == "dipole" else replace(errors, tilt=0.0)
     count = settings["trials"] or min(USUAL_TRIALS, tolerance.trials_in(pattern, SECONDS))
     limits = limits or _usual_limits(subject.ideal)
     sidelobe = ["peak_sidelobe_db"] * pattern.problem.in_one_cut

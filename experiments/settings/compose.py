@@ -9,8 +9,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from sssta import METHODS, InputError
+from sssta import InputError
 from sssta.errors import shown
+from sssta.methods import TABLE
 from sssta.methods.own import OwnMethod
 
 from .arguments import read_arguments
@@ -63,7 +64,7 @@ def compose_sweep(arguments: list[str]) -> Sweep:
 
 def _read_own_methods(grids: list[Axes], typed: bool) -> None:
     """A method of the user's runs code, so no file may ask for one, not even through a link."""
-    names = dict.fromkeys(name for axes in grids for name in axes["method"] if name not in METHODS)
+    names = dict.fromkeys(name for axes in grids for name in axes["method"] if name not in TABLE)
     if names and not typed:
         raise InputError(
             f"method={shown(next(iter(names)))} runs code, so only the command line may ask for "

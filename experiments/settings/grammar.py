@@ -146,7 +146,8 @@ def _flat(key: str, value: Any, kind: Kind) -> Iterator[float | str | Interval]:
         assert value.start is not None and value.end is not None
         yield Interval(key, value.start, value.end, isinstance(value.start, int), bool(tags))
     elif isinstance(value, Glob):
-        if not (names := value.filter(list(kind.options)) if isinstance(kind, Choice) else []):
+        options = kind.options if isinstance(kind, Choice) else ()
+        if not (names := value.filter([it for it in options if it != "given"])):  # it needs sites
             raise InputError(f"matches nothing: {key} must be {kind.allowed}.")
         yield from names
     elif isinstance(value, ChoiceSweep | list):

@@ -10,7 +10,7 @@ from typing import Any
 from sssta import InputError
 from sssta.errors import shown
 from sssta.kinds import Choice, Number
-from sssta.methods import METHODS
+from sssta.methods import TABLE
 from sssta.methods.own import NAME as OWN_NAME
 from sssta.spec import DEFAULTS, KINDS, MEANINGS
 
@@ -62,9 +62,9 @@ class _Goal(Choice):
         return None if word == "none" else word
 
 
-DESIGN: Options = {"method": Option(_Methods(METHODS), "how the array is designed", many=True)} | {
-    key: Option(KINDS[key], MEANINGS[key], DEFAULTS[key], many=True) for key in KINDS
-}
+DESIGN: Options = {
+    "method": Option(_Methods(tuple(TABLE)), "how the array is designed", many=True)
+} | {key: Option(KINDS[key], MEANINGS[key], DEFAULTS[key], many=True) for key in KINDS}
 PLACE: Options = {
     "out": Option(Text("a folder", optional=False), "where studies are kept", "runs"),
     "name": Option(NAME, "the study, in <out>/<name>"),

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sssta import METHODS, InputError, Spec
-from sssta.kinds import Choice, Number
+from sssta import InputError, Spec
+from sssta.kinds import Number
+from sssta.methods import METHOD
 
 from .arguments import defaults, read_arguments
 from .compose import Sweep
@@ -27,7 +28,7 @@ _ALL = (
     DESIGN
     | PLACE
     | {
-        "method": Option(Choice(METHODS), DESIGN["method"].meaning),
+        "method": Option(METHOD, DESIGN["method"].meaning),
         "beamwidth": Option(
             Number(0, 120, "degrees", above=True, optional=True),
             "in place of guard: the widest that the beam may be, at half power",

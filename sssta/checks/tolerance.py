@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,38 +10,20 @@ from numpy.random import Generator
 
 from .._types import Reals
 from ..array import Array
+from ..limits.built import SCORING, Trials, quantile
 from ..measures.lobes import held_down
 from ..measures.pattern import Pattern
+from ..measures.scorer import Score
 from ..physics.model import CENTRE, decibels, received
+from ..physics.tolerances import Tolerances
+from ..posing import tolerances_of
 from ..runtime.threads import one_thread
+from ..scoring import pattern_of
 from ..spec import Spec
-from .outcome import Outcome, held_measure, under_test
+from .outcome import held_measure
 
 FEWEST_TRIALS = 39  # the 95th percentile is then the second worst
-QUICK_TRIALS, QUICK_SECONDS = 400, 0.5
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    """Standard deviations of independent Gaussian errors."""
-
-    position: float = 0.005  # wavelengths, along each axis
-    tilt: float = 1.0  # degrees, about each of the two axes across a dipole
-    gain: float = 0.25  # dB
-    phase: float = 2.0  # degrees
-
-    def of(self, spec: Spec) -> "Tolerances":
-        """The model turns dipoles only."""
-        return self if spec.element == "dipole" else replace(self, tilt=0.0)
-
-    def words(self, wavelength_mm: float | None = None) -> str:
-        position = (
-            f"{self.position * wavelength_mm:.3g} mm"
-            if wavelength_mm
-            else f"{self.position:g} wavelengths"
-        )
-        tilt = f"tilt {self.tilt:g} deg, " if self.tilt else ""
-        return f"position {position}, {tilt}gain {self.gain:g} dB, phase {self.phase:g} deg"
+QUICK_TRIALS = 1000  # which give it within 0.2 dB, 19 times in 20
 
 
 class Kept(NamedTuple):
@@ -52,14 +34,16 @@ class Kept(NamedTuple):
 
 
 def kept_level(spec: Spec, array: Array) -> Kept:
-    """The level that 95% of built arrays keep, from as many trials as take about half a second."""
+    """The level that 95% of built arrays keep, under the spec's tolerances."""
     with one_thread():
-        pattern, tolerances = under_test(spec, array), Tolerances().of(spec)
-        measure, count = held_measure(pattern.problem), trials_in(pattern, QUICK_SECONDS)
-        count = min(count, QUICK_TRIALS)
-        values = [getattr(Outcome(one), measure) for one in built(pattern, tolerances, count, 0)]
-    level = percentile(np.array(values), 5 if pattern.problem.goal.shaped else 95)
-    return Kept(measure, level, count, tolerances)
+        return kept_by(pattern_of(spec, array), tolerances_of(spec))
+
+
+def kept_by(pattern: Pattern, tolerances: Tolerances) -> Kept:
+    problem = replace(pattern.problem, feed=replace(pattern.problem.feed, tolerances=tolerances))
+    trials = Trials(Score(replace(pattern, problem=problem)), QUICK_TRIALS, SCORING)
+    level = quantile(trials.figures, 0.95) * (1 if problem.goal.at_most else -1)
+    return Kept(held_measure(problem), level, trials.count, tolerances)
 
 
 def percentile(values: Reals, share: float) -> float:
@@ -108,14 +92,10 @@ def built(
 
 def _built(pattern: Pattern, tolerances: Tolerances, rng: Generator) -> Pattern:
     """A feed's error goes with its element, so that it comes after the phase shifter's rounding."""
-    antenna, along = pattern.antenna, pattern.antenna.moments
-    shifts, leans, (gain, phase, _) = rng.normal(size=(3, *along.shape))
-    lean = np.radians(tolerances.tilt) * leans * (1 - along)
-    angle = np.linalg.norm(lean, axis=0)
-    turned = along * np.cos(angle) + lean * np.sinc(angle / np.pi)
-    feed = 10 ** (tolerances.gain * gain / 20) * np.exp(1j * np.radians(tolerances.phase) * phase)
-    moved = antenna.sources + tolerances.position * shifts
-    return replace(pattern, antenna=replace(antenna, sources=moved, moments=turned, gains=feed))
+    antenna = pattern.antenna
+    shifts, moments, gains = (part[0] for part in tolerances.drawn(antenna.moments, 1, rng))
+    one = replace(antenna, sources=antenna.sources + shifts, moments=moments, gains=gains)
+    return replace(pattern, antenna=one)
 
 
 def without(pattern: Pattern, dead: int) -> Pattern:

@@ -12,11 +12,11 @@ from .._types import Complexes, Reals
 from ..array import Array, axes_of, places_of
 from ..errors import InputError
 from ..physics.model import LIGHT_SPEED
-from ..physics.wires import FEWEST_SEGMENTS, PORT_OHMS, SLENDER, Wire
+from ..physics.wires import PORT_OHMS, Wire
+from ..physics.wires.clearance import check_clear, check_size
 from ..spec import Spec
 
-MAX_SEGMENTS = 3000  # the moment method's matrix is dense: this many take seconds, each time
-JOINED = 1e-3  # of a segment: NEC joins wire ends that are this close
+COLUMNS = 80  # of a card
 
 
 @dataclass(frozen=True)
@@ -29,62 +29,20 @@ class Wires:
     ground: float | None = None  # the height of their centres over a perfect plane
 
     def __post_init__(self) -> None:
-        thickest = self.length / FEWEST_SEGMENTS / SLENDER
-        if self.radius > thickest:
-            raise InputError(
-                f"radius={self.radius:g} is too thick for NEC's thin wires: "
-                f"at length={self.length:g} it must be at most {thickest:.2g} wavelengths."
-            )
-        reach = np.where(np.eye(3)[axes_of(self.array)], self.length / 2, self.radius)
-        reach += JOINED * self.length / 2
-        sizes = f"with length={self.length:g} and radius={self.radius:g}"
-        if pairs := _touching(places_of(self.array), reach[:, :2]):
-            first, second = map(self._named, pairs[0])
-            more = f", and so would {len(pairs) - 1} more pairs" if len(pairs) > 1 else ""
-            raise InputError(
-                f"dipoles {first} and {second} would touch {sizes}{more}. "
-                "Use smaller wires, or a wider min_spacing."
-            )
-        if self.ground is not None and reach[:, 2].max() >= self.ground:
-            raise InputError(
-                f"dipole {self._named(int(reach[:, 2].argmax()))} would touch the ground {sizes}. "
-                f"Use smaller wires, or more height than ground={self.ground:g}."
-            )
-
-    def _named(self, n: int) -> str:
-        array, place = self.array, f"{self.array.positions[n]:.4g}"
-        if array.positions_x.any():
-            place = f"x={array.positions_x[n]:.4g}, y={place}"
-        return f"{n + 1} ({array.orientations[n]} at {place})"
+        check_clear(self.wire, places_of(self.array), axes_of(self.array), self.ground)
 
     @property
     def wire(self) -> Wire:
         return Wire(self.length, self.radius)
 
     def check_size(self) -> None:
-        if len(self.array) * (segments := self.wire.segments) > MAX_SEGMENTS:
-            raise InputError(
-                f"{len(self.array)} wires of {segments} segments are over the limit of "
-                f"{MAX_SEGMENTS} segments for the coupling check. Run the exported deck instead."
-            )
+        check_size(self.wire, len(self.array))
 
     def ends(self) -> Reals:
         """x, y and z of each wire's two ends, shape (N, 6)."""
         centres = np.c_[places_of(self.array), np.full(len(self.array), self.ground or 0)]
         half = np.eye(3)[axes_of(self.array)] * self.length / 2
         return np.hstack([centres - half, centres + half])
-
-
-def _touching(places: Reals, reach: Reals) -> list[tuple[int, int]]:
-    """The pairs whose boxes meet. `places` are in order of y, and `reach` is along x and y."""
-    pairs = []
-    for shift in range(1, len(places)):
-        apart = abs(places[shift:] - places[:-shift])
-        if apart[:, 1].min() > 2 * reach.max():
-            break
-        meet = np.all(apart <= reach[shift:] + reach[:-shift], axis=1)
-        pairs += [(first, first + shift) for first in np.flatnonzero(meet).tolist()]
-    return sorted(pairs)
 
 
 def wires_of(
@@ -99,8 +57,8 @@ def wires_of(
 
 
 def default_deck(spec: Spec, array: Array) -> str:
-    """For half-wave wires, or an InputError that says why there is none."""
-    return deck(spec, wires_of(spec, array), array.weights)
+    """For the spec's own wires, or an InputError that says why there is none."""
+    return deck(spec, wires_of(spec, array, spec.length, spec.radius), array.weights)
 
 
 def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
@@ -122,6 +80,7 @@ def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
         *(["GE 1", "GN 1"] if grounded else ["GE 0"]),
         *(_card("LD", 4, tag, wires.wire.port, wires.wire.port, PORT_OHMS, 0) for tag in tags),
         _card("FR", 0, 1, 0, 0, hertz / 1e6, 0),
+        "KH 0 0 0 0 1000",  # else NEC takes wires over a wavelength apart for points
         # NEC takes a source of zero volts for one of 1 V.
         *(
             _card("EX", 0, tag, wires.wire.port, 0, volts.real, volts.imag)
@@ -136,4 +95,9 @@ def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
 
 
 def _card(name: str, *fields: float) -> str:
-    return " ".join([name, *(f"{field:z.8g}" for field in fields)])
+    """With as many digits as its 80 columns hold."""
+    cards = (
+        " ".join([name, *(f"{field:z.{digits}g}" for field in fields)])
+        for digits in range(8, 3, -1)
+    )
+    return next(card for card in cards if len(card) <= COLUMNS)

@@ -22,6 +22,7 @@ STEEPNESS = 15.0  # with it, a peak that is off by a tenth of the guard counts a
 @dataclass(frozen=True)
 class Pointing(Limit):
     setting, title, unit = "max_pointing_error", "Pointing error", "°"
+    at_every_aim = False
 
     def reached(self, score: Score) -> float:
         return score.pointing_error

@@ -53,6 +53,9 @@ class Measures:
     null_margin_db: float = _measure("Null margin", "dB", "higher", 2, default=math.nan)
     pointing_error: float = _measure("Pointing error", "degrees", "lower", 2, default=math.nan)
     cross_polar_db: float = _measure("Cross-polar level", "dB", "lower", default=math.nan)
+    built_level_db: float = _measure("Level as built", "dB", "lower", default=math.nan)
+    active_vswr: float = _measure("Active VSWR", "", "lower", 2, default=math.nan)
+    realised_gain_dbi: float = _measure("Realised gain", "dBi", "higher", default=math.nan)
 
 
 MEASURES: dict[str, Measure] = {f.name: f.metadata["about"] for f in fields(Measures)}

@@ -51,15 +51,19 @@ class Pattern:
             response[:1] = received(self.field_at(problem.coverage.beam), rows.polarisations[:, :1])
         if problem.cut.free_phase:
             return abs(response) * np.exp(1j * np.angle(rows.p))
+        if problem.feed.phase_bits and not problem.cut.shaped:  # its beam has what phase it has
+            return response * np.exp(-1j * np.angle(response[0]))
         if problem.cut.shaped:  # its phase is taken about the centre, at any frequency
-            return response * phasors((1 - self.tuning) * rows.toward.v * problem.geometry.half[1])
+            return response * phasors(
+                (1 - self.tuning) * rows.toward.v * problem.geometry.centre[1]
+            )
         return response
 
     @cached_property
     def gain(self) -> complex:
         """What counts as 0 dB. A failure may have silenced the beam, and figures stay finite."""
         problem, rows = self.problem, self.problem.rows
-        if problem.in_one_cut or problem.cut.shaped:
+        if problem.cut.shaped or (problem.in_one_cut and not problem.feed.phase_bits):
             return max(gain_of(rows.p, self.response), self._silence, key=abs)
         field = self.field_at(problem.coverage.beam)  # its one wanted row
         return max(complex(received(field, rows.polarisations[:, :1])[0]), self._silence, key=abs)

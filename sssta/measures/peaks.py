@@ -84,7 +84,9 @@ class _Climb:
         self.spacing = AIM_SPACING / (1 + detail)
         self.scanned = self.steered and bool(self.coverage.reach)
         self.rounded = (
-            self.scanned and bool(pattern.problem.feed.phase_bits) and not self.coverage.delay
+            self.scanned
+            and bool(pattern.problem.feed.phase_bits)
+            and not (self.coverage.delay or self.coverage.listed)
         )
 
     def run(self, count: int, margin: float) -> Peaks:
@@ -97,6 +99,8 @@ class _Climb:
         order = np.argsort(-levels, kind="stable")
         # Many states see the same lobe: only the worst of them is climbed.
         cells = np.array([1, 1j]) @ np.rint(points[:2, order] / self.cell[:, None])
+        if self.coverage.listed:  # each aim has codes, and so lobes, of its own
+            cells = cells + 1e6 * self.coverage.nearest(State(*points[_ACROSS:, order]))
         order = order[np.sort(np.unique(cells, return_index=True)[1])]
         if self.rounded and len(top := order[:ROUNDED]):
             points[:, top], levels[top] = self._at_worst_aims(points[:, top])

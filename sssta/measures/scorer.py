@@ -1,8 +1,10 @@
 """The one scorer, for ideal arrays, built ones and real wires. No method scores itself."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,16 +13,18 @@ from ..array import SPACING_TOLERANCE
 from ..physics.directions import polarisation
 from ..physics.model import decibels, received, strength
 from ..problem import Problem
+from ..problem.coverage import NOMINAL
 from ..problem.cut import within
 from ..problem.limit import Limit
 from ..problem.regions import Zone
-from . import cautions
+from . import cautions, ports
 from .beam import Beam, cross_polar_db, states_of
 from .lobes import Lobes, even_angles, held_down
 from .pattern import SILENT, Pattern
 from .peaks import peaks, sidelobes
 from .sphere import directivity_dbi
 
+T = TypeVar("T")
 ROUNDING = 1e-9  # a figure that passes its limit by no more than this keeps it
 
 
@@ -39,16 +43,20 @@ class Score:
     """Each measure of a pattern, computed when it is first asked for."""
 
     pattern: Pattern
-    _reached: dict[Limit, float] = field(default_factory=dict, repr=False)
+    _known: dict[object, Any] = field(default_factory=dict, repr=False)
 
     @property
     def problem(self) -> Problem:
         return self.pattern.problem
 
+    def kept(self, key: object, work: Callable[[], T]) -> T:
+        """What a limit works out, so that it does so once."""
+        if key not in self._known:
+            self._known[key] = work()
+        return self._known[key]
+
     def reached(self, limit: Limit) -> float:
-        if limit not in self._reached:
-            self._reached[limit] = limit.reached(self)
-        return self._reached[limit]
+        return self.kept(("reached", limit), lambda: limit.reached(self))
 
     def _least_margin(self, setting: str) -> float:
         """For a measure that exists only with its limits."""
@@ -74,7 +82,7 @@ class Score:
 
     @property
     def decrease_pct(self) -> float:
-        return 100 * (1 - self.dipoles / len(self.problem.geometry.filled()))
+        return 100 * (1 - self.dipoles / max(len(self.problem.geometry.filled()), 1))
 
     @property
     def aperture(self) -> float:
@@ -230,6 +238,29 @@ class Score:
         return cross_polar_db(self.beams) if self.problem.radiator.polarised else math.nan
 
     @property
+    def built_level_db(self) -> float:
+        """Only the yield has a level of its own."""
+        levels = (
+            limit.level_db(self) for limit in self.problem.limits if hasattr(limit, "level_db")
+        )
+        return math.nan if self.problem.goal.shaped else next(levels, math.nan)
+
+    @cached_property
+    def worst_reflection(self) -> float:
+        known = self.pattern.antenna.scattering() is not None
+        return ports.worst_reflection(self.pattern)[0] if known else math.nan
+
+    @property
+    def active_vswr(self) -> float:
+        return float(ports.vswr_of(self.worst_reflection))
+
+    @property
+    def realised_gain_dbi(self) -> float:
+        if math.isnan(self.problem.radiator.gain_scale()):
+            return math.nan
+        return float(ports.realised_gain_dbi(self.pattern, NOMINAL)[0])
+
+    @property
     def keeps_floor(self) -> bool:
         """That on the white-noise gain."""
         return bool(self.white_noise_gain_db >= -decibels(self.problem.feed.bound) - ROUNDING)
@@ -240,6 +271,7 @@ class Score:
         if not self.problem.limits:
             return None
         broken = any(limit.margin(self) < -ROUNDING for limit in self.problem.limits)
+        broken = broken or any(self.problem.geometry.barred(self.pattern.antenna.ports.T))
         return self.meets_spacing and self.keeps_floor and not broken
 
     @property

@@ -9,8 +9,9 @@ from ..kinds import Choice
 from ..posing import problem_of
 from ..problem import Problem
 from ..runtime.threads import one_thread
-from ..spec import DEFAULTS, SCENARIO, Spec
-from . import airms, gridless, imdsm, sparse, ula
+from ..scoring import pattern_in
+from ..spec import DEFAULTS, SCENARIO, TOLERANCES, Spec
+from . import airms, given, gridless, imdsm, sparse, ula
 from .layout import Layout, finish
 from .own import OwnMethod
 from .refusals import check_reception, check_served
@@ -41,9 +42,10 @@ TABLE = {
     "mt_bcs": Method(sparse.mt_bcs, _MULTI, 0.04),
     "st_bcs": Method(sparse.st_bcs, _SINGLE, 0.04),
     "lattice": Method(gridless.lattice, _SEARCH, 0.8),
+    "given": Method(given.given, ("max_mask_level_db", "seed", "effort"), 0.1),
 }
-METHODS = tuple(TABLE)
-METHOD = Choice(METHODS)
+METHODS = tuple(name for name in TABLE if name != "given")  # those that need no sites
+METHOD = Choice(tuple(TABLE))
 
 
 def design(spec: Spec, method: str) -> Array:
@@ -56,7 +58,11 @@ def design(spec: Spec, method: str) -> Array:
     with one_thread():
         problem = problem_of(spec)
         check_reception(problem)
-        return finish(problem, run(spec, problem))
+        if spec.coupling != "scored":
+            return finish(problem, run(spec, problem))
+        array = finish(blind := problem.uncoupled(), run(spec, blind))
+        gain = pattern_in(problem, array).gain  # so that the coupled array has a unit main lobe
+        return replace(array, weights=array.weights / (abs(gain) if spec.phase_bits else gain))
 
 
 def settings_of(method: str) -> tuple[str, ...]:
@@ -70,6 +76,7 @@ def settled(method: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     check_served(method, own, settings)
     reference = settings["reference"]
     masked = settings["max_mask_level_db"] is not None or (reference and reference.limits)
+    masked = masked or settings["min_yield"] is not None
     if masked and "max_mask_level_db" in own and settings["redesign"] == "least_squares":
         return {"redesign": "minimax"}
     return {}
@@ -88,6 +95,10 @@ def settings_read(method: str, settings: Mapping[str, Any]) -> frozenset[str]:
     else:
         read -= {"reference_phase"}
     read -= {"step", "ula_ridge"} if settings.get("max_width") else {"outline", "guard_x"}
+    read -= {"length", "radius"} if settings.get("coupling", "none") == "none" else set()
+    read -= set() if settings.get("min_yield") else set(TOLERANCES)
+    read -= set() if settings.get("phase_bits") else {"scan_step"}
+    read -= set() if settings.get("pitch") and settings.get("max_width") else {"pitch_x", "stagger"}
     element = settings.get("element", "dipole")
     read -= {"element_exponent"} if element != "cosine" else set()
     return frozenset(read if element == "dipole" else read - {"orientations"})

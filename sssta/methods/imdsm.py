@@ -90,7 +90,8 @@ def _imdsm(spec: Spec, problem: Problem, solve: Solver, enough: float = 0.0) -> 
             message = f"stopped at step {solves}, {reason}"
             break
         chosen = np.flatnonzero(active(weights, spec.epsilon))
-        step = _first_band if grid.ndim == 2 else _first_on_line
+        on_line = _first_on_sites if problem.geometry.tied else _first_on_line
+        step = _first_band if grid.ndim == 2 else on_line
         placed, grid = step(spec, grid, *dipoles_at(problem, grid, chosen), weights[chosen])
         for position, axis, weight in placed:
             positions, axes = np.concatenate([positions, [position]]), np.append(axes, axis)
@@ -122,6 +123,15 @@ def _first_on_line(
     return [dipole], np.linspace(min(start, spec.max_aperture), spec.max_aperture, spec.M)
 
 
+def _first_on_sites(
+    spec: Spec, grid: Reals, at: Reals, axes: Indices, weights: Complexes
+) -> tuple[list[_Dipole], Reals]:
+    """One dipole on a line's grid, and the sites beyond it."""
+    position, axis, weight = _first_cluster(spec, at, axes, weights)
+    position = grid[distances(grid, position).argmin()]
+    return [(position, axis, weight)], grid[grid >= position + spec.min_spacing - SPACING_TOLERANCE]
+
+
 def _first_band(
     spec: Spec, grid: Reals, at: Reals, axes: Indices, weights: Complexes
 ) -> tuple[list[_Dipole], Reals]:
@@ -149,7 +159,8 @@ def _relaxed_l1(spec: Spec, S: Complexes, p: Complexes) -> Complexes:
     that, and RELAXATION of the way from there to |p|, so it is always feasible.
     """
     stride = max(1, int(spec.M / (COARSE_SITES * spec.max_aperture + 1)))
-    A = S if spec.planar else S.T.reshape(spec.M, -1, len(p))[::stride].reshape(-1, len(p)).T
+    even = not (spec.planar or spec.sites or spec.pitch or spec.keep_out)
+    A = S if not even else S.T.reshape(spec.M, -1, len(p))[::stride].reshape(-1, len(p)).T
     gram = A.conj().T @ A
     gram.flat[:: len(gram) + 1] += MODEST_RIDGE * gram.real.max() / emphasis(spec) ** 2 + 1e-300
     reach = np.linalg.norm(

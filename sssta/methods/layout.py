@@ -7,9 +7,11 @@ import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..array import Array, axes_of, places_of
+from ..errors import InputError, NoSolution
 from ..measures.pattern import Pattern
 from ..measures.scorer import ROUNDING, Score
 from ..physics.model import AXES
+from ..physics.wires.clearance import check_clear, check_size
 from ..problem import Problem
 from ..weights import final_weights
 from ..weights.least_squares import Fit
@@ -28,6 +30,7 @@ class Layout:
     weight_bound: float = np.inf  # on |w|, where the method wants one tighter than the spec's
     alpha: float = np.inf  # where the method aims at one, and `finish` is to tell of a miss
     weights: Complexes | None = None  # where the method's search has fitted them as well
+    coded: bool = False  # and has put them on their steps
 
 
 def layout_of(problem: Problem, array: Array) -> Layout:
@@ -44,7 +47,7 @@ class Rank(NamedTuple):
 
 
 def rank(problem: Problem, layout: Layout) -> Rank:
-    fit = Fit(problem, layout.positions, receiving(problem, layout.axes))
+    fit = Fit(problem.uncoupled(), layout.positions, receiving(problem, layout.axes))
     weights = fit.least_error(floor := problem.feed.bound)
     response, size = fit.response(weights), float(np.linalg.norm(weights)) / floor
     error = float(np.linalg.norm(fit.rephased(response) - response))
@@ -53,11 +56,22 @@ def rank(problem: Problem, layout: Layout) -> Rank:
 
 def finish(problem: Problem, layout: Layout) -> Array:
     """Give the dipoles their final weights."""
-    axes, floor = receiving(problem, layout.axes), problem.feed.bound
+    xy, floor = problem.geometry.xy(layout.positions), problem.feed.bound
+    axes = problem.geometry.own_axes(xy, receiving(problem, layout.axes))
+    _check_wires(problem, xy, axes)
     bound = min(floor, layout.weight_bound)
-    weights, residual, failure = final_weights(
-        problem, layout.positions, axes, bound, layout.weights, searched=layout.weights is not None
-    )
+    if layout.coded and layout.weights is not None:
+        weights, failure = layout.weights, ""
+        residual = Fit(problem, layout.positions, axes).residual(weights)
+    else:
+        weights, residual, failure = final_weights(
+            problem,
+            layout.positions,
+            axes,
+            bound,
+            layout.weights,
+            searched=layout.weights is not None,
+        )
     notes, size = [layout.message, failure], np.linalg.norm(weights) / floor
     if size > 1 + 1e-12:
         notes.append("these dipoles receive too weakly to reach min_white_noise_gain_db")
@@ -65,7 +79,7 @@ def finish(problem: Problem, layout: Layout) -> Array:
         notes.append("the weights are held to min_white_noise_gain_db")
     if residual > layout.alpha:
         notes.append(f"the residual is {residual:.4g}, above alpha={layout.alpha:g}")
-    if problem.constraints:
+    if problem.constraints and not problem.feed.needs_table:
         score = Score(Pattern(problem, problem.radiator.antenna(layout.positions, axes), weights))
         broken = {it.setting: 0 for it in problem.constraints if it.margin(score) < -ROUNDING}
         notes += [f"this array does not keep {' or '.join(broken)}"] if broken else []
@@ -77,7 +91,18 @@ def finish(problem: Problem, layout: Layout) -> Array:
         weights=weights,
         message="; ".join(filter(None, notes)),
         iterations=layout.iterations,
+        names=problem.geometry.names_of(xy),
     )
+
+
+def _check_wires(problem: Problem, xy: Reals, axes: Indices) -> None:
+    if wire := problem.geometry.wire:
+        order = np.lexsort(xy.T)
+        try:
+            check_size(wire, len(axes))
+            check_clear(wire, xy[order], axes[order], problem.radiator.ground)
+        except InputError as error:
+            raise NoSolution(str(error).rstrip(".")) from None
 
 
 def receiving(problem: Problem, axes: Indices) -> Indices:

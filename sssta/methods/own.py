@@ -117,7 +117,12 @@ def _check_fits(array: Array, problem: Problem) -> None:
         raise OwnFault(f"its array has other orientations than those allowed: {allowed}")
     if not geometry.planar and array.positions_x.any():
         raise OwnFault("its array has positions along x, but max_width is 0")
-    if isinstance(geometry, Panel):
+    if geometry.tied:
+        if not geometry.fits(places_of(array)):
+            raise OwnFault(
+                "its array has an element off the sites, outside the outline or in a zone"
+            )
+    elif isinstance(geometry, Panel):
         places, centre = places_of(array), geometry.half
         centred = places - (places.min(axis=0) + places.max(axis=0)) / 2
         nearly = 1 - SPACING_TOLERANCE

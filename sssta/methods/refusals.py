@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..combinations import MAX_ENTRIES
+from ..combinations import MAX_ENTRIES, count_of_sites
 from ..errors import InputError, NoSolution
 from ..problem import Problem, samples
+from ..problem.geometry import MOST
 from ..problem.rows import LEAST_PANEL, PANEL_DENSITY
 
 MAX_FILLED = 2500  # elements of a filled panel, whose weights take their number cubed
@@ -18,7 +19,9 @@ def check_served(method: str, reads: Collection[str], settings: Mapping[str, Any
     """`reads` are the method's own settings."""
     if "min_dipoles" in reads:
         _check_search(method, settings)
-    if not settings["max_width"]:
+    if method == "given":
+        _check_given(settings)
+    if not settings["max_width"] or settings["sites"]:
         return
     sides = np.array([settings["max_width"], settings["max_aperture"]])
     share = np.pi / 4 if settings["outline"] == "ellipse" else 1
@@ -40,10 +43,21 @@ def check_served(method: str, reads: Collection[str], settings: Mapping[str, Any
         )
 
 
+def _check_given(settings: Mapping[str, Any]) -> None:
+    if not (settings["sites"] or settings["pitch"]):
+        raise InputError(
+            "method=given finds the weights of an array that exists: give sites, or pitch."
+        )
+    if (count := count_of_sites(settings)) > MOST:
+        raise InputError(f"method=given would fill {count:,} sites, over the limit of {MOST:,}.")
+
+
 def _check_search(method: str, settings: Mapping[str, Any]) -> None:
     least, most, reference = (settings[key] for key in ("min_dipoles", "max_dipoles", "reference"))
     if most and least > most:
         raise InputError(f"min_dipoles={least} is above max_dipoles={most}.")
+    if (settings["sites"] or settings["pitch"]) and least > (count := count_of_sites(settings)):
+        raise InputError(f"min_dipoles={least} is more than there are sites: {count}.")
     if reference and settings["max_mask_level_db"] is not None:
         raise InputError(
             "max_mask_level_db cannot go with reference. Put the level in a mask file, "

@@ -36,7 +36,11 @@ def distances(places: Reals, place: Reals) -> Reals:
 
 def _columns(spec: Spec, problem: Problem) -> Columns:
     S = problem.grid(problem.geometry.grid(spec.M))
-    return Columns(S) if problem.geometry.planar else GridColumns(S, len(problem.axes))
+    return (
+        Columns(S)
+        if problem.geometry.planar or problem.geometry.tied
+        else GridColumns(S, len(problem.axes))
+    )
 
 
 def emphasis(spec: Spec) -> float:

@@ -7,6 +7,7 @@ from ..spec import Spec
 from .layout import WEAK, Layout, rank
 
 RIDGES = (1e-6, 1e-4, 1e-2, 1.0, 100.0)  # any one of them picks badly in some scenarios
+MOST_MIXED = 1001  # sites of a line, among whose orientations a solve chooses
 
 
 def ula(spec: Spec, problem: Problem) -> Layout:
@@ -16,7 +17,7 @@ def ula(spec: Spec, problem: Problem) -> Layout:
     filled with the one orientation that does best.
     """
     positions = problem.geometry.filled()
-    if problem.geometry.planar or len(problem.axes) == 1:
+    if problem.geometry.planar or len(positions) > MOST_MIXED or len(problem.axes) == 1:
         reception = problem.reception
         useful = np.flatnonzero(reception >= WEAK * reception.max())
         filled = [Layout(positions, np.full(len(positions), axis), 1) for axis in useful]

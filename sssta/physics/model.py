@@ -48,6 +48,10 @@ class Radiator:
     def detail(self) -> float:
         return self.element.detail + 2 * (self.ground or 0)
 
+    def gain_scale(self) -> float:
+        """The realised gain of a unit field from a unit drive, where that is known."""
+        return np.nan
+
     def antenna(self, places: Reals, axes: Indices) -> "Antenna":
         """Elements at `places`: y alone, shape (N,), or x and y, shape (N, 2)."""
         return Antenna(self, *as_designed(places, axes))
@@ -62,10 +66,13 @@ class Radiator:
         signs = IMAGE.reshape(3, *[1] * toward.n.ndim)
         return self.element.field(toward, direct * up + signs * image * up.conj()) * (toward.n >= 0)
 
-    def fields(self, toward: Directions, ratio: Reals = CENTRE) -> Complexes:
-        """The field of one element at the origin, for each orientation: shape (3, 3 or 1, K)."""
+    def fields(self, toward: Directions, ratio: Reals = CENTRE, image: int = 1) -> Complexes:
+        """The field of one element at the origin, for each orientation: shape (3, 3 or 1, K).
+
+        Any image in the ground counts `image` times.
+        """
         units = np.broadcast_to(np.eye(3, dtype=complex)[:, :, None], (3, 3, len(toward.v)))
-        return np.array([self.field(toward, ratio, unit, unit) for unit in units])
+        return np.array([self.field(toward, ratio, unit, image * unit) for unit in units])
 
 
 @dataclass(frozen=True)
@@ -122,6 +129,10 @@ class Antenna:
         upright = Directions(*(part[:, None] for part in toward))
         return self.radiator.field(upright, ratio, direct, image)
 
+    def scattering(self, ratio: Reals = CENTRE) -> Complexes | None:
+        """S, such that the ports reflect S times the drives; where that is known."""
+        return None
+
     def _port_factors(self, k: Reals, ratio: Reals) -> Complexes:
         return (self.moments * self.gains)[:, None] * phasors(k @ self.sources)
 
@@ -133,9 +144,9 @@ def as_designed(places: Reals, axes: Indices) -> tuple[Reals, Indices, Reals, Re
     return ports, axes, sources, np.eye(3)[:, axes], np.ones(len(axes), dtype=complex)
 
 
-def delays(waves: Reals, places: Reals) -> Complexes:
+def delays(waves: Reals, places: Reals, rough: bool = False) -> Complexes:
     """exp(-j 2 pi k.r) for the u and v of K `waves` and N `places` as in `ideal`: shape (K, N)."""
-    return phasors(waves @ places.T if places.ndim == 2 else np.outer(waves[:, 1], places))
+    return phasors(waves @ places.T if places.ndim == 2 else np.outer(waves[:, 1], places), rough)
 
 
 def received(field: Complexes, polarisations: Complexes) -> Complexes:

@@ -11,13 +11,15 @@ import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..physics.model import Radiator, delays, received
+from ..physics.ported import Ported
+from ..physics.wires.antenna import Wired
 from .coverage import NOMINAL, Coverage, State
 from .cut import Cut
-from .feed import Feed
-from .geometry import Geometry
+from .feed import EXACT, Feed
 from .limit import Goal, Limit
 from .regions import Cones, Disc, Zone
 from .rows import Rows, mask_rows, wanted_rows
+from .sites import Geometry
 
 NEGLIGIBLE = 1e-14  # of the greatest power in a row: less is a zero, written with rounding error
 
@@ -49,12 +51,36 @@ class Problem:
     @cached_property
     def constraints(self) -> tuple[Limit, ...]:
         """The limits that a search keeps, while it lowers the goal."""
-        return tuple(limit for limit in self.limits if limit is not self.goal)
+        return tuple(limit for limit in self.limits if limit.sampled and limit is not self.goal)
 
     @property
     def pencil(self) -> bool:
         """Whether the beam is one of no particular shape, at one aim."""
         return not (self.cut.shaped or self.goal.shaped)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what it has worked out, which may be large."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def uncoupled(self) -> "Problem":
+        """With ideal dipoles for any wires, and so without the limits of the ports."""
+        if not isinstance(self.radiator, Wired):
+            return self
+        limits = tuple(limit for limit in self.limits if not limit.of_ports)
+        return replace(self, radiator=self.radiator.ideal, limits=limits)
+
+    def without_steps(self) -> "Problem":
+        if not (self.feed.phase_bits or self.feed.gain_step_db):
+            return self
+        return replace(self, feed=replace(self.feed, phase_bits=None, gain_step_db=None))
+
+    def ideal(self) -> "Problem | None":
+        """Without coupling, tolerances or steps; none if it has none of them."""
+        if not (isinstance(self.radiator, Wired) or self.feed.tolerances or self.feed.stepped):
+            return None
+        plain = self.uncoupled().without_steps()
+        limits = tuple(limit for limit in plain.limits if limit.sampled)
+        return replace(plain, feed=replace(plain.feed, tolerances=EXACT), limits=limits)
 
     def covering(self, **changes: Any) -> "Problem":
         """With another scan or band."""
@@ -125,6 +151,13 @@ class Problem:
         return self.cut.main if whole_cut else int((~self.cut.quiet)[: self.cut.main].sum())
 
     @cached_property
+    def useful_axes(self) -> Indices:
+        """The orientations that have a field in any row."""
+        if len(self.axes) == 1:
+            return self.axes
+        return np.flatnonzero(abs(self.fields).max(axis=0) > 0)
+
+    @cached_property
     def reception(self) -> Reals:
         """The size of each orientation's response, as a mean over where one is wanted."""
         _, fields, p = self._system(self.rows.take(self.rows.p != 0), NOMINAL)
@@ -132,6 +165,9 @@ class Problem:
 
     def steering(self, places: Reals, axes: Indices) -> Complexes:
         """The weights of an even taper."""
+        if isinstance(self.radiator, Ported):
+            columns = self.radiator.antenna(places, axes).columns(toward := self.coverage.beam)
+            return np.exp(-1j * np.angle(received(columns[:, 0], self.coverage.wanted(toward))))
         beam = np.column_stack(self.coverage.beam[:2])
         return np.exp(-1j * np.angle(self.on_beam))[axes] * delays(beam, places)[0].conj()
 
@@ -147,9 +183,9 @@ class Problem:
         return self.fields[rows][:, axes] * delays(self.system.waves[rows], places)
 
     def grid(self, sites: Reals) -> Complexes:
-        """S for each of `axes` at each of M sites, by columns. On a line they are evenly spaced."""
+        """S for each of `axes` at each of M sites, by columns. A free line's are evenly spaced."""
         waves, fields = self.system.waves, self.fields.T[self.axes]
-        if sites.ndim == 2:
+        if sites.ndim == 2 or self.geometry.tied:
             columns = np.multiply(delays(waves, sites).T[:, None], fields, order="C")
         else:  # d_m = d_{Bi} + (d_j - d_0) for m = Bi + j: 2 sqrt(M) exponentials a row, not M.
             block = int(np.sqrt(len(sites)))

@@ -15,6 +15,7 @@ from ..physics.directions import (
     cosd,
     in_cut,
     orthogonal,
+    over_disc,
     polarisation,
     sind,
     turned_in,
@@ -60,6 +61,9 @@ class Coverage:
     scan_x: float  # and this far in the x-z plane, which only a panel can
     band: float  # half of its width, over the centre frequency
     delay: bool = False  # true time delay steers, in place of phase shifters
+    listed: tuple[
+        tuple[float, float], ...
+    ] = ()  # the only aims, across and along, if there is a table
 
     @property
     def reach(self) -> float:
@@ -125,7 +129,9 @@ class Coverage:
     @cached_property
     def span(self) -> Reals:
         """The most degrees across the cut, and along it."""
-        return np.hypot(*np.transpose(self.rim(np.array([0, np.pi / 2])))).round(12)
+        return (not self.listed) * np.hypot(
+            *np.transpose(self.rim(np.array([0, np.pi / 2])))
+        ).round(12)
 
     def outward(self, state: State) -> Reals:
         """How far out in the scan: 1 on its edge."""
@@ -138,6 +144,8 @@ class Coverage:
         There are `outer` aims on the last ring, and `inner` on each other. With 0, they are as
         dense round a ring as the rings are.
         """
+        if self.listed:
+            return np.array(self.listed)
         aims, rings = [np.zeros((1, 2))], math.ceil(self.reach / spacing)
         for ring in range(1, rings + 1):
             if self.scan and self.scan_x:
@@ -163,8 +171,39 @@ class Coverage:
         pairs = product(self.ratios(ratios), self.aims(spacing, outer))
         return [State(*map(np.array, (*aim, ratio))) for ratio, aim in pairs]
 
+    def table(self, step: float, planar: bool) -> tuple[tuple[float, float], ...]:
+        """Aims about `step` degrees apart, the nominal one first. A panel's are even in u and v."""
+        if not planar:
+            radii = np.r_[np.arange(step, self.scan - 1e-9, step), self.scan].tolist()
+            return (
+                (0.0, 0.0),
+                *((0.0, at) for at in sorted([*radii, *np.negative(radii).tolist()])),
+            )
+        steps = np.arange(-(most := math.ceil(2 / sind(step))), most + 1) * sind(step)
+        u, v = (grid.ravel() for grid in np.meshgrid(steps + self.beam.u, steps + self.beam.v))
+        toward = np.array(over_disc(u, v))[:, np.hypot(u, v) <= 1]
+        ahead, along, across = (unit[:, 0] @ toward for unit in self._frame)
+        degrees = np.degrees(np.arctan2(off := np.hypot(along, across), ahead)) / np.maximum(
+            off, 1e-300
+        )
+        aims = np.c_[[across * degrees, along * degrees]]
+        aims = np.c_[aims[:, self._within(aims)], self.rim(np.arange(4) * np.pi / 2)]
+        return tuple(dict.fromkeys([(0.0, 0.0), *map(tuple, (aims.T.round(9) + 0.0).tolist())]))
+
+    def _within(self, aims: Reals) -> np.ndarray:
+        state = State(aims[0], aims[1], np.ones(()))
+        return np.hypot(*(np.array(self.allowed(state)[:2]) - aims)) < 1e-6
+
+    def nearest(self, state: State) -> np.ndarray:
+        """The index of the listed aim that is nearest to each."""
+        apart = np.subtract.outer(state.across + 1j * state.along, np.array(self.listed) @ [1, 1j])
+        return abs(apart).argmin(axis=-1)
+
     def allowed(self, state: State) -> State:
         """The nearest state within the scan and the band."""
+        if self.listed:
+            across, along = np.array(self.listed)[self.nearest(state)].T
+            return State(across, along, np.clip(state.ratio, 1 - self.band, 1 + self.band))
         x, y = self._to_cut(*state[:2], -1)
         shrink = 1 / np.maximum(self.outward(state), 1)
         aim = self._to_cut(x * shrink * bool(self.scan_x), y * shrink * bool(self.scan))

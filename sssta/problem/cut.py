@@ -50,6 +50,11 @@ class Cut:
     free_phase: bool = False  # only the sizes of `values` count
 
     @property
+    def tied(self) -> bool:
+        """Whether a file gives phases, which tie the array to its place."""
+        return self.shaped and not self.free_phase
+
+    @property
     def main_angle(self) -> float:
         return float(self.angles[self.main])
 

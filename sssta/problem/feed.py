@@ -1,12 +1,15 @@
 """The feed: which drives reach the ports, for each aim and frequency."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._types import Complexes, Reals
 from ..physics.sums import phasors
+from ..physics.tolerances import Tolerances
 from .coverage import NOMINAL, Coverage, State
+
+EXACT = Tolerances(0, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,19 @@ class Feed:
     bound: float  # on |w| for a unit beam: the white-noise gain is 1 / |w|^2
     free_phases: bool = True  # or else they only steer, which goes with equal amplitudes
     phase_bits: int | None = None
+    gain_step_db: float | None = None
+    scan_step: float = 5.0  # degrees between the aims of a table of codes
+    tolerances: Tolerances = EXACT
+    codes: Complexes | None = field(default=None, compare=False)  # (aims, N): that table, as drives
+
+    @property
+    def stepped(self) -> bool:
+        return bool(self.phase_bits or (self.gain_step_db and not self.equal))
+
+    @property
+    def needs_table(self) -> bool:
+        """Whether each aim takes phase codes of its own."""
+        return bool(self.phase_bits and self.coverage.reach and not self.coverage.delay)
 
     def ramp(self, ports: Reals, state: State) -> Complexes:
         """What steering multiplies the weights by: shape (N,), or (K, N) for K states."""
@@ -31,6 +47,8 @@ class Feed:
 
     def drives(self, weights: Complexes, ports: Reals, state: State) -> Complexes:
         """As the hardware gives them, with the shape of `ramp`."""
+        if self.codes is not None:
+            return self.codes[self.coverage.nearest(state)]
         ramp = self.ramp(ports, state)
         if not self.phase_bits:
             return weights * ramp

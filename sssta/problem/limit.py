@@ -22,6 +22,9 @@ class Limit:
     title: ClassVar[str]
     unit: ClassVar[str] = " dB"
     at_most: ClassVar[bool] = True
+    sampled: ClassVar[bool] = True  # a search keeps it by its `ceilings`
+    at_every_aim: ClassVar[bool] = True
+    of_ports: ClassVar[bool] = False  # ideal elements do not have it
 
     def reached(self, score: "Score") -> float:
         """Its worst over the scan and the band."""

@@ -163,7 +163,7 @@ class OffBeam(Disc):
     def _horizon(self, coverage: Coverage, state: State, step: float) -> Curve:
         """Under a scan, only the arc behind the beam's move shows what no other state does."""
         u, v = circle(step)
-        if not coverage.scan or coverage.scan != coverage.scan_x:
+        if coverage.listed or not coverage.scan or coverage.scan != coverage.scan_x:
             return u, v
         steer = coverage.steer(state._replace(ratio=np.ones(())))
         behind = -(u * steer.u + v * steer.v)

@@ -13,7 +13,7 @@ from .._types import Complexes, Reals
 from ..physics.directions import Directions, in_cut, joined, orthogonal, polarisation, side, sind
 from .coverage import NOMINAL, State
 from .cut import every_step
-from .geometry import Geometry
+from .geometry import Outline
 from .regions import wave_grid
 
 if TYPE_CHECKING:
@@ -79,6 +79,6 @@ def mask_rows(problem: "Problem", state: State) -> Rows:
     return Rows.join(*(Rows(toward, each, weights, 0j * weights) for each in fields))
 
 
-def panel_steps(geometry: Geometry) -> Reals:
+def panel_steps(geometry: Outline) -> Reals:
     """Between a panel's rows, in u and in v."""
     return 1 / (PANEL_DENSITY * np.maximum(2 * geometry.half, LEAST_PANEL))

@@ -1,6 +1,6 @@
 """The powers on which a search works, stated for any radiator."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -62,6 +62,24 @@ class Samples(NamedTuple):
         return np.einsum("pka,pkb->kab", each.conj(), each)
 
 
+class Ports(NamedTuple):
+    """The powers that enter the N ports in one state, or that they reflect, times a scale."""
+
+    state: State
+    reflected: bool
+    scale: float
+
+    def columns(self, antenna: Antenna) -> Complexes:
+        waves = (
+            antenna.scattering(self.state.ratio) if self.reflected else np.eye(len(antenna.axes))
+        )
+        assert waves is not None
+        return np.sqrt(self.scale) * waves[None]
+
+    def steered(self, feed: Feed, antenna: Antenna) -> Complexes:
+        return self.columns(antenna) * feed.ramp(antenna.ports, self.state)
+
+
 class Ratio(NamedTuple):
     """The powers `upper` over `lower`.
 
@@ -69,8 +87,8 @@ class Ratio(NamedTuple):
     keeps each of `upper` under its own one of `lower`, or under the only one.
     """
 
-    upper: Samples
-    lower: Samples  # of the same state, or the same state for each direction
+    upper: Any  # Samples, or Ports
+    lower: Any  # of the same state, or the same state for each direction
     summed: bool = False  # the sum of `upper` counts, in place of each
     steepness: float = 1.0  # multiplies its logarithm
 
@@ -111,7 +129,12 @@ def over(problem: "Problem", zone: Zone, state: State, steps: Reals) -> Samples:
 
 
 def search_states(problem: "Problem") -> list[State]:
-    return problem.coverage.states(AIM_SPACING / (1 + problem.radiator.detail), 3, OUTER_AIMS)
+    """Ideal elements have one array factor for all aims. Real ones change more between them."""
+    ideal = problem.geometry.planar or (
+        problem.radiator.point_sources and not problem.feed.tolerances
+    )
+    spacing = AIM_SPACING / (1 + problem.radiator.detail) if ideal else AIM_SPACING / 2
+    return problem.coverage.states(spacing, 3, OUTER_AIMS)
 
 
 def of_rows(rows: Rows, state: State) -> Samples:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._types import Complexes, Indices, Reals
 from ..problem import Problem
+from .codes import coded
 from .least_squares import Fit
 from .minimax import FAILED, minimax
 from .optimiser import lowest_weights
@@ -30,8 +31,14 @@ def final_weights(
 ) -> Weights:
     """If `searched`, those at the `start` are already what the problem asks for."""
     fit, note = Fit(problem, places, axes), ""
-    by_cone = problem.in_one_cut and not (problem.goal.shaped or problem.constraints)
-    if searched and len(axes) > MOST_FOR_CONE and not problem.cut.free_phase:
+    by_cone = problem.in_one_cut and not (
+        problem.goal.shaped or problem.constraints or problem.feed.tolerances
+    )
+    if (
+        searched
+        and (len(axes) > MOST_FOR_CONE or not problem.radiator.point_sources)
+        and not problem.cut.free_phase
+    ):
         by_cone = False
     if not problem.feed.free_phases:
         weights = fit.with_unit_gain(problem.steering(places, axes), np.inf)
@@ -47,4 +54,6 @@ def final_weights(
         if not searched:
             weights = lowest_weights(problem, places, axes, weights, bound)
         weights = fit.with_unit_gain(weights, np.inf if problem.feed.equal else bound)
+    if problem.feed.stepped:
+        weights = coded(problem, problem.radiator.antenna(places, axes), weights)
     return Weights(weights, fit.residual(weights), note)

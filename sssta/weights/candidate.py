@@ -8,9 +8,11 @@ import numpy as np
 
 from .._types import Complexes, Flags, Indices, Reals
 from ..problem.samples import Ratio
-from ..solvers.softmax import IMAGINARY, REAL, Enclosure, X, Y
+from ..solvers.softmax import IMAGINARY, REAL, Course, Enclosure, X, Y
 
-FIXED = Enclosure(0.0, 0.0, 0.0, False)  # positions that do not move need no penalty
+FIXED = Enclosure(
+    0.0, 0.0, 0.0, False, np.zeros((0, 5))
+)  # positions that do not move need no penalty
 
 
 class Stage(NamedTuple):
@@ -18,6 +20,7 @@ class Stage(NamedTuple):
     iterations: int
     tolerance: float  # in the log of a power, which is 4.3 dB
     exchange: bool = False  # whether the scorer's peaks are first added to the samples
+    bluntness: int = 1  # divides the sharpness of the goal alone
     firmness: float = 1.0  # of the spacing and the outline: where they give, a crowd can rearrange
 
 
@@ -71,9 +74,20 @@ class Task(NamedTuple):
     free: Indices  # the rows of the point that may change
     unit: bool  # only the taper's phases may
     bound: float  # on |w|^2 / gain^2
+    error: float  # of each element's field, as far as it is to be allowed for
     shifts: Reals  # by which each constraint is held tighter than its samples say
     inverse: Reals  # of the curvature, as the stages so far have learnt it; or empty
     peaks: Demands  # that the scorer has added
+
+    @property
+    def sharpness(self) -> int:
+        return self.stage.sharpness // self.stage.bluntness
+
+    @property
+    def course(self) -> Course:
+        return Course(
+            self.free, self.stage.iterations, self.stage.tolerance, self.inverse, self.unit
+        )
 
 
 class Descent(NamedTuple):

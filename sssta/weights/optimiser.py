@@ -3,19 +3,23 @@
 This serves whatever the cone program cannot: the sphere, a scan, a band, a panel, a mask file.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from .._types import Complexes, Indices, Reals
+from ..limits.built import judged
 from ..measures.pattern import Pattern
 from ..measures.scorer import Score
+from ..physics.wires.antenna import Wired
 from ..problem import Problem
 from ..problem.rows import panel_steps
 from ..solvers.softmax import IMAGINARY, REAL, Enclosure, X, Y
 from .candidate import FIXED, Candidate, Demands, Descent, Model, Stage, Task
 from .point_sources import PointSources
 from .port_fields import PortFields
+from .quick_wires import QuickWires
 
 COARSE, FINE = 5, 10  # samples in a unit of u or v for each wavelength: searching, and finishing
 LEAST_SIZE = 3.0  # wavelengths
@@ -24,6 +28,9 @@ SPARE = 5e-4  # in the log of a power, which is 4.3 dB: what a constraint is kep
 HOPELESS = 0.2  # a constraint that stays broken by more will not be kept
 MOST_FOR_INVERSE = 1600  # variables; beyond, keeping it costs more than an evaluation
 PATIENCE = 3  # times the iterations of a stage, under constraints
+SPREADS = 1.5  # of the field's error are added to each sample, to stand for built arrays
+BLUNTER = 128, 512  # divide the last sharpness: built, a lobe that is nearly the highest counts too
+FARTHEST = 1.0  # that a constraint is shifted at a time
 ROUNDS = 7  # of holding the constraints to the scorer
 ROUGH = (Stage(4, 100, 1e-3), Stage(16, 200, 1e-3))
 FINISH = (
@@ -45,7 +52,11 @@ class Optimiser:
         density: int,
         squares: bool = False,
         bound: float = np.inf,  # on |w|, if tighter than the feed's
+        *,
+        searching: bool = False,  # among positions, so that wires take their quick model
+        tabled: bool = False,  # even point sources take a table of each port's field
     ) -> None:
+        problem = problem.without_steps()
         self.problem, self.squares, self.bound = problem, squares, min(bound, problem.feed.bound)
         self.work = 0.0  # rough seconds so far, counted and not timed, so that a search repeats
         sizes = np.maximum(extents + problem.radiator.detail, LEAST_SIZE)
@@ -57,12 +68,24 @@ class Optimiser:
             [] if squares else problem.goal.ratios(problem, self.steps),
             [(n, ratio) for n, limit in limits for ratio in limit.ceilings(problem, self.steps)],
         )
-        tied = squares and problem.cut.shaped and not problem.cut.free_phase
-        self.model: Model = (
-            PointSources(problem, self.steps, demands)
-            if problem.radiator.point_sources and not tied
-            else PortFields(problem, demands)
-        )
+        self.model: Model
+        tabled = tabled or (squares and problem.cut.tied)
+        if problem.radiator.point_sources and not tabled:
+            self.model = PointSources(problem, self.steps, demands)
+        elif searching and isinstance(problem.radiator, Wired) and not tabled:
+            self.model = QuickWires(problem, self.steps, demands)
+        else:
+            self.model = PortFields(problem, demands)
+
+    def objective(
+        self, candidate: Candidate, stage: Stage, spare: float
+    ) -> Callable[[Reals, Reals], float]:
+        """Of a tabled one, for a search of another kind. It holds the constraints with `spare`."""
+        assert isinstance(self.model, PortFields)
+        task = self._begun(candidate, FIXED)[1]
+        return self.model.objective(
+            candidate, task._replace(stage=stage, shifts=task.shifts + spare)
+        )[0]
 
     def pattern(self, candidate: Candidate) -> Pattern:
         problem, axes = self.problem, candidate.axes
@@ -91,10 +114,11 @@ class Optimiser:
             free += [REAL, IMAGINARY]
         rows, unit = np.array(free, np.int64), feed.equal and feed.free_phases
         shifts, bound = np.full(len(self.problem.constraints), SPARE), self._bound(candidate.axes)
+        error = 0.0 if self.squares else SPREADS * feed.tolerances.spread
         size = (len(free) * len(taper) + 3) // 4 * 4
         stiff = bool(self.problem.constraints) or not self.problem.radiator.point_sources
         inverse = np.zeros(2 * (size if stiff and size <= MOST_FOR_INVERSE else 0,))
-        task = Task(ROUGH[0], enclosure, rows, unit, bound, shifts, inverse, Demands([], []))
+        task = Task(ROUGH[0], enclosure, rows, unit, bound, error, shifts, inverse, Demands([], []))
         return Candidate.of(candidate.point[:2].T, candidate.axes, taper), task
 
     def _through(self, candidate: Candidate, task: Task, stage: Stage) -> tuple[Descent, Task]:
@@ -121,29 +145,47 @@ class Optimiser:
         candidate, task = self._begun(candidate, enclosure)
         for stage in stages:
             descent, task = self._through(candidate, task, stage)
-        if stages[-1].exchange and self.problem.constraints and len(task.free):
-            return self._held(candidate, task, descent)
-        return replace(candidate, value=descent.value)
+        if not (
+            stages[-1].exchange and len(task.free) and (self.problem.constraints or task.error)
+        ):
+            return replace(candidate, value=descent.value)
+        tried, last = [], FINISH[-2]
+        for bluntness in (1, *BLUNTER) if task.error else (1,):
+            if bluntness > 1:
+                descent, task = self._through(
+                    candidate, task, last := last._replace(bluntness=bluntness)
+                )
+            found, task = self._held(candidate, task, descent, last)
+            tried += found
+        _, _, value, point = min(tried, key=lambda each: each[:2])
+        return Candidate(point, candidate.axes, value)
 
-    def _held(self, candidate: Candidate, task: Task, descent: Descent) -> Candidate:
+    def _held(
+        self, candidate: Candidate, task: Task, descent: Descent, stage: Stage
+    ) -> tuple[list[tuple[float, float, float, Reals]], Task]:
         """Shift each constraint by what the scorer finds, until it holds with nothing to spare."""
-        tried = []
+        tried, spare = [], SPARE * (20 if task.error else 1)
         for _ in range(ROUNDS):
-            score = Score(self.pattern(candidate))
-            over = np.nan_to_num([limit.excess(score) for limit in self.problem.constraints])
-            broken = float(over.clip(0).sum())
-            tried.append((broken, descent.value, candidate.point.copy()))
+            broken, figure, excesses = judged(Score(self.pattern(candidate)))
+            tried.append(
+                (
+                    broken,
+                    descent.value if self.squares else figure,
+                    descent.value,
+                    candidate.point.copy(),
+                )
+            )
             hopeless = broken > HOPELESS and any(broken > 0.8 * each[0] for each in tried[:-1])
-            if hopeless or not (broken or np.any(over[descent.pressed] < -3 * SPARE)):
+            over = np.array(excesses)
+            if hopeless or not (broken or np.any(over[descent.pressed] < -3 * spare)):
                 break
-            moved = np.where(descent.pressed | (over > 0), over + SPARE, 0).clip(
-                -HOPELESS, HOPELESS
+            moved = np.where(descent.pressed | (over > 0), over + spare, 0).clip(
+                -FARTHEST, FARTHEST
             )
             descent, task = self._through(
-                candidate, task._replace(shifts=task.shifts + moved), FINISH[-2]
+                candidate, task._replace(shifts=task.shifts + moved), stage
             )
-        _, value, point = min(tried, key=lambda each: each[:2])
-        return Candidate(point, candidate.axes, value)
+        return tried, task
 
 
 def _nearest_real(taper: Complexes) -> Reals:
@@ -151,11 +193,20 @@ def _nearest_real(taper: Complexes) -> Reals:
 
 
 def lowest_weights(
-    problem: Problem, places: Reals, axes: Indices, start: Complexes, bound: float
+    problem: Problem,
+    places: Reals,
+    axes: Indices,
+    start: Complexes,
+    bound: float,
+    *,
+    near: bool = False,
 ) -> Complexes:
-    """For the goal or the least error, under the constraints, and at any scale."""
+    """For the goal or the least error, under the constraints, and at any scale.
+
+    A `start` that is `near` them is only finished.
+    """
     steering, points = problem.steering(places, axes), problem.geometry.relative(places)
     squares = problem.least_error
     optimiser = Optimiser(problem, np.ptp(points, axis=1), FINE, squares, bound)
     first = Candidate.of(points.T, axes, start / steering)
-    return optimiser.descended(first, ROUGH + FINISH).taper * steering
+    return optimiser.descended(first, FINISH[2:] if near else ROUGH + FINISH).taper * steering

@@ -20,6 +20,10 @@ class Powers(NamedTuple):
     def take(self, chosen: np.ndarray) -> "Powers":
         return Powers(self.waves[chosen], self.forms[chosen])
 
+    def own_sizes(self) -> Reals:
+        """Of one element's response, as a mean over the orientations."""
+        return np.sqrt(np.einsum("kaa->k", self.forms).real.clip(0) / self.forms.shape[1])
+
 
 class Pair(NamedTuple):
     """A `Ratio` of one state, as powers."""

@@ -69,6 +69,10 @@ class PointSources:
             return Pair(packing.binned(upper, self.steps), lower)
         return Pair(upper, lower)
 
+    def merged(self, used: Indices) -> list[Pair]:
+        """The goal's rows for these orientations, as few as can be."""
+        return packing.own_rows(self._pairs, used, merge=self._merge)
+
     def _pack(self, used: Indices, peaks: Demands = NO_PEAKS) -> _Packed:
         more = bool(peaks.ratios or peaks.ceilings)
         if not more and (known := self._cache.get(used.tobytes())):
@@ -96,7 +100,8 @@ class PointSources:
         fixed = 4 + (0.006 * len(sampling.wave) + 0.008 * rows * half) * len(used) ** 1.5
         fixed += 0.01 * sum(len(pair.upper.waves) for pair in held)
         each = 0.15 + 0.005 * (rows + half + others) + 3e-4 * rows * half
-        ledger = Ledger.of([len(part.waves) for part in parts], ceilings)
+        own = np.concatenate([part.own_sizes() for part in parts])
+        ledger = Ledger.of([len(part.waves) for part in parts], ceilings, own)
         found = _Packed(sampling, ledger, real, (fixed, each))
         return found if more else self._cache.setdefault(used.tobytes(), found)
 
@@ -104,7 +109,7 @@ class PointSources:
         return self._pack(candidate.grouped[1]).real
 
     def descend(self, candidate: Candidate, task: Task) -> Descent:
-        from ..solvers.softmax.descent import Course, descend
+        from ..solvers.softmax.descent import descend
 
         (order, used, groups), stage = candidate.grouped, task.stage
         sampling, ledger, _, (fixed, each) = self._pack(used, task.peaks)
@@ -115,9 +120,9 @@ class PointSources:
             candidate.point,
             order,
             groups,
-            SQUARES if self.squares else stage.sharpness,
+            SQUARES if self.squares else task.sharpness,
             float(stage.sharpness),
-            Course(task.free, stage.iterations, stage.tolerance, task.inverse, task.unit),
+            task.course,
         )
         work = 1e-6 * (100 + spent * (fixed + each * len(order)))
         return Descent(value, work, ledger.pressed(task))

@@ -1,5 +1,6 @@
 """Any radiator at fixed positions: its powers are those of a table of each port's field."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ class PortFields:
         if self.squares:
             S, p = fit.reduced()
             found.goal.extend([S[None] / np.sqrt(problem.energy), S[None, :0]])
-            if not problem.cut.free_phase:
+            if problem.cut.tied:
                 gain = (p.conj() @ S / problem.energy)[None, None]
         return found._replace(goal=[*found.goal, gain])
 
@@ -72,27 +73,40 @@ class PortFields:
         starts = np.cumsum([0, *(sizes := [part.shape[1] for part in parts])])
         powers = [np.tile(np.arange(*starts[n : n + 2]), len(part)) for n, part in enumerate(parts)]
         rows = np.concatenate([part.reshape(-1, len(axes)) for part in parts])
-        ledger = Ledger.of(sizes, known.ceilings + more.ceilings)
+        own = np.concatenate([np.sqrt((abs(part) ** 2).sum(axis=0).mean(axis=1)) for part in parts])
+        ledger = Ledger.of(sizes, known.ceilings + more.ceilings, own)
         return _Table(rows * problem.steering(places, axes), np.concatenate(powers), ledger)
 
-    def descend(self, candidate: Candidate, task: Task) -> Descent:
-        from ..solvers.softmax.descent import Course, descend_on
+    def objective(
+        self, candidate: Candidate, task: Task
+    ) -> tuple[Callable[[Reals, Reals], float], _Table]:
         from ..solvers.softmax.merit import merit
 
-        (rows, power, ledger), stage = self._table(candidate, task.peaks), task.stage
+        rows, power, ledger = table = self._table(candidate, task.peaks)
         terms, by_power = ledger.terms_for(task), np.empty(power.max() + 1)
-        sharpness = SQUARES if self.squares else stage.sharpness
+        sharpness, stiff = SQUARES if self.squares else task.sharpness, float(task.stage.sharpness)
 
-        def objective(point: Reals, gradient: Reals) -> float:
+        def value_at(point: Reals, gradient: Reals) -> float:
             taper = point[REAL] + 1j * point[IMAGINARY]
             fields, norm = rows @ taper, np.vdot(taper, taper).real + TINY
             powers = np.bincount(power, fields.real**2 + fields.imag**2, len(by_power)) + TINY
-            value, by_norm = merit(terms, powers, norm, sharpness, float(stage.sharpness), by_power)
-            slope = 2 * (((by_power[power] * fields).conj() @ rows).conj() + by_norm * taper)
+            value, by_norm = merit(terms, powers, norm, sharpness, stiff, by_power)
+            felt = np.flatnonzero(by_power[power])  # few are, under a sharp maximum
+            pulls = (by_power[power[felt]] * fields[felt]).conj()
+            slope = 2 * (
+                (pulls @ (rows if len(felt) == len(rows) else rows[felt])).conj() + by_norm * taper
+            )
             gradient[REAL], gradient[IMAGINARY] = slope.real, slope.imag
             return value
 
-        course = Course(task.free, stage.iterations, stage.tolerance, task.inverse, task.unit)
-        value, spent = descend_on(objective, candidate.point, course)
-        work = 1e-6 * (1000 + spent * (30 + 0.02 * len(rows) + 0.003 * rows.size))
+        return value_at, table
+
+    def descend(self, candidate: Candidate, task: Task) -> Descent:
+        from ..solvers.softmax.descent import descend_on
+
+        value_at, (rows, _, ledger) = self.objective(candidate, task)
+        value, spent = descend_on(value_at, candidate.point, task.course)
+        work = 1e-6 * (
+            1000 + 0.05 * rows.size + spent * (30 + 0.02 * len(rows) + 0.002 * rows.size)
+        )
         return Descent(value, work, ledger.pressed(task))

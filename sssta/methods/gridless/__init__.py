@@ -13,42 +13,53 @@ from ...array import SPACING_TOLERANCE, Array, nearest_gaps, places_of
 from ...errors import InputError, NoSolution
 from ...measures.scorer import Score
 from ...physics.model import decibels
+from ...physics.wires.clearance import most_wires
 from ...posing import problem_of
 from ...problem import Problem
-from ...problem.geometry import MOST
+from ...problem.geometry import MOST, Line
+from ...problem.sites import DrawingGrid
 from ...runtime.threads import one_thread
 from ...scoring import pattern_in
 from ...spec import Spec
-from ...weights.candidate import Candidate
+from ...weights import final_weights
 from ..layout import Layout, finish, layout_of
 from . import counts
-from .search import Result, Search
+from .scout import Result
+from .search import Search
 
 FOR_ALPHA_DB = -20.0  # about the mask level of an array that is just within the usual alpha
 
 
 def gridless(spec: Spec, problem: Problem) -> Layout:
     _check_capacity(spec, problem)
-    plain = problem.least_error and not problem.constraints
+    if problem.cut.tied and isinstance(line := problem.geometry, Line) and line.zones:
+        parts = {name: getattr(line, name) for name in line.__dataclass_fields__}
+        grid = DrawingGrid(**parts, pitch=(1, line.length / (spec.M - 1)))
+        problem = replace(problem, geometry=grid.listed())
+    if problem.cut.tied and not problem.geometry.tied:  # only the tables know its phases
+        problem = problem.uncoupled().without_steps()
+    plain = problem.least_error and not (problem.constraints or problem.ideal())
     if _by_tables(problem) and (problem.cut.shaped or plain):
         from .least_error import least_error  # loads Numba
 
         return least_error(spec, problem)
     # The least error's array is a good start, and one to do no worse than, where it is quick.
     papers = problem.in_one_cut and spec.element == "dipole" and not problem.feed.equal
-    if _by_tables(problem) and papers and not problem.limits:
+    if _by_tables(problem) and papers and not (problem.limits or problem.ideal()):
         return _from_least_error(spec, problem)
-    return _searched(spec, problem, moving=True)
+    return _searched(spec, problem, regular=False)
 
 
 def lattice(spec: Spec, problem: Problem) -> Layout:
     """The best equal spacing that keeps `min_spacing`, by the same rules for the count."""
     _check_capacity(spec, problem)
-    return _searched(spec, problem, moving=False)
+    return _searched(spec, problem, regular=True)
 
 
 def _by_tables(problem: Problem) -> bool:
-    return not (problem.geometry.planar or problem.cut.free_phase)
+    geometry = problem.geometry
+    free_line = not (geometry.planar or geometry.tied)
+    return free_line and problem.radiator.point_sources and not problem.cut.free_phase
 
 
 def _check_capacity(spec: Spec, problem: Problem) -> None:
@@ -63,14 +74,20 @@ def _crowded(spec: Spec, problem: Problem) -> NoSolution:
     )
 
 
-def _searched(spec: Spec, problem: Problem, *, moving: bool) -> Layout:
+def _searched(spec: Spec, problem: Problem, *, regular: bool) -> Layout:
     masked = problem.goal.shaped or not (problem.least_error or problem.cut.shaped)
-    search = Search(problem, spec.seed, spec.effort, squares=not masked, moving=moving)
+    search = Search(problem, spec.seed, spec.effort, squares=not masked, regular=regular)
     capacity = max(problem.geometry.capacity, spec.min_dipoles)
     least, most = spec.min_dipoles, min(spec.max_dipoles or MOST, capacity)
+    if wire := problem.geometry.wire:
+        most = min(most, most_wires(wire))
+    first = _as_ideal(spec, problem, regular)
 
     def fewest(search: Search, guess_db: float, goal: float, missed: str) -> Layout:
-        found = counts.fewest(search, least, most, counts.first_guess(problem, guess_db), goal)
+        guess = len(first.axes) if first else counts.first_guess(problem, guess_db)
+        if first:
+            search.adopt(first)
+        found = counts.fewest(search, least, most, guess, goal)
         return _layout(
             spec, search, found, missed if found.figure > goal and not found.broken else ""
         )
@@ -81,6 +98,8 @@ def _searched(spec: Spec, problem: Problem, *, moving: bool) -> Layout:
         )
         return fewest(search, level, level, missed)
     if spec.max_dipoles:
+        if first:
+            search.adopt(first)
         layout = _layout(spec, search, counts.lowest(search, least, most, capacity))
         if (count := len(layout.axes)) == spec.max_dipoles:
             return layout
@@ -89,13 +108,27 @@ def _searched(spec: Spec, problem: Problem, *, moving: bool) -> Layout:
     if problem.goal.shaped:
         missed = "no count keeps within the mask: this is the widest margin found"
         return fewest(search, FOR_ALPHA_DB, 0, missed)
-    by_error = Search(problem, spec.seed, spec.effort, squares=True, moving=moving)
+    by_error = Search(problem, spec.seed, spec.effort, squares=True, regular=regular)
     missed = f"no count reaches alpha={spec.alpha:g}: this is the count of least error"
     layout = fewest(by_error, FOR_ALPHA_DB, float(decibels(spec.alpha)), missed)
     if not masked:
         return layout
-    lowest = search.run(count := len(layout.axes), start=by_error.pools[count][0])
+    lowest = search.run(
+        count := len(layout.axes), start=search.candidate_at(layout.positions, layout.axes)
+    )
     return replace(_layout(spec, search, lowest, layout.message), alpha=spec.alpha)
+
+
+def _as_ideal(spec: Spec, problem: Problem, regular: bool) -> Layout | None:
+    """The answer without coupling, tolerances and steps, with its weights."""
+    if not (ideal := problem.ideal()):
+        return None
+    found = (lattice if regular else gridless)(spec, ideal)
+    searched = found.weights is not None
+    weights = final_weights(
+        ideal, found.positions, found.axes, ideal.feed.bound, found.weights, searched=searched
+    )
+    return replace(found, weights=weights.values)
 
 
 def _layout(spec: Spec, search: Search, found: Result, message: str = "") -> Layout:
@@ -108,8 +141,10 @@ def _from_least_error(spec: Spec, problem: Problem) -> Layout:
     from .least_error import least_error, within
 
     first, capacity = least_error(spec, problem), problem.geometry.capacity
-    search = Search(problem, spec.seed, spec.effort, squares=False, moving=True)
-    moved = search.run(count := len(first.axes), start=_candidate(problem, first))
+    search = Search(problem, spec.seed, spec.effort, squares=False)
+    moved = search.run(
+        count := len(first.axes), start=search.candidate_at(first.positions, first.axes)
+    )
     if spec.max_dipoles and (most := min(spec.max_dipoles, capacity)) > count:
         moved = counts.lowest(search, spec.min_dipoles, most, capacity)
     layout = _layout(spec, search, moved)
@@ -125,10 +160,6 @@ def _from_least_error(spec: Spec, problem: Problem) -> Layout:
     return replace(min(first, layout, key=rank), iterations=first.iterations + search.descents)
 
 
-def _candidate(problem: Problem, layout: Layout) -> Candidate:
-    return Candidate.of(problem.geometry.centred(layout.positions).T, layout.axes)
-
-
 def refine(spec: Spec, array: Array) -> Array:
     """An array of as many dipoles with a lower error, or `array` itself if none is found.
 
@@ -139,8 +170,12 @@ def refine(spec: Spec, array: Array) -> Array:
         before, start = Score(pattern_in(problem, array)), layout_of(problem, array)
         if not _by_tables(problem):
             plain = problem_of(replace(spec, redesign="least_squares"))
-            search = Search(plain, spec.seed, spec.effort, squares=True, moving=True)
-            found = _layout(spec, search, search.run(len(array), start=_candidate(plain, start)))
+            search = Search(plain, spec.seed, spec.effort, squares=True)
+            found = _layout(
+                spec,
+                search,
+                search.run(len(array), start=search.candidate_at(start.positions, start.axes)),
+            )
             layout = found if problem.least_error else replace(found, weights=None)
         else:
             from .least_error import refined
@@ -165,8 +200,11 @@ def _check_fit(problem: Problem, array: Array) -> None:
         raise InputError(
             f"The array has a gap of {gap:.6g} wavelengths, under min_spacing={geometry.spacing:g}."
         )
-    if geometry.planar and not geometry.fits(places_of(array)):
-        raise InputError("The array does not keep the panel's outline, which starts at x = y = 0.")
+    if (geometry.planar or geometry.tied) and not geometry.fits(places_of(array)):
+        raise InputError(
+            "The array does not keep the panel's outline, which starts at x = y = 0, or the "
+            "sites and zones."
+        )
     if np.ptp(array.positions) > geometry.length + SPACING_TOLERANCE:
         raise InputError(
             f"The array is {np.ptp(array.positions):.6g} wavelengths long, "

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...problem import Problem
-from .search import BELOW_FLOOR, Result, Search
+from .scout import BELOW_FLOOR, Result
+from .search import QUICK, Search
 
-QUICK = 0.2  # share of a count's work for a look at it
 WORTH_A_DIPOLE = 0.01  # dB
 STALLED = 0.1  # dB: where two larger counts in a row gain less, no more are tried
 MATCHED_DB = -60.0  # of the wanted pattern: another count could only fit the rounding in its file
@@ -41,7 +41,7 @@ def lowest(search: Search, least: int, most: int, capacity: int) -> Result:
     if search.squares and found[:2] < (0, MATCHED_DB + 10 * math.log10(search.problem.energy)):
         return found
     # Unless amplitudes are equal or positions tied, a spare dipole can always stand idle.
-    if most > CROWDED * capacity or search.problem.feed.equal or not search.moving:
+    if most > CROWDED * capacity or search.problem.feed.equal or not search.scout.moving:
         step, best = max(1, most // 8), most
         while step and best > least:
             if (count := max(best - step, least)) not in search.results:

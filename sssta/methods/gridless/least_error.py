@@ -5,7 +5,7 @@ at most N + 1 dipoles has seen the answer for N, and the error cannot rise with 
 at the first count that can reach a raised floor on the white-noise gain.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -45,8 +45,9 @@ class Pool:
 
 class Search:
     def __init__(self, spec: Spec, problem: Problem) -> None:
-        self.spec, self.land = spec, landscape(problem)
-        useful = np.flatnonzero(abs(problem.fields).max(axis=0) > 0)
+        problem = replace(problem, geometry=problem.geometry.for_axes(problem.useful_axes))
+        self.spec, self.land, self.capacity = spec, landscape(problem), problem.geometry.capacity
+        useful = problem.useful_axes
         self.aperture = Aperture(problem.geometry.spacing, problem.geometry.length, useful)
         self.filled = len(problem.geometry.filled())
         self.descents = 0
@@ -93,7 +94,7 @@ def _parents(pool: Pool, size: int, rng: Generator) -> Batch:
 
 
 def least_error(spec: Spec, problem: Problem) -> Layout:
-    search, capacity = Search(spec, problem), problem.geometry.capacity
+    capacity = (search := Search(spec, problem)).capacity
     pool, best, best_count, found = None, None, 0, []
     unasked = max(UNASKED, 2 * search.filled, spec.min_dipoles)
     most = min(capacity, spec.max_dipoles or unasked)

@@ -38,7 +38,7 @@ def _quantiles(count: int, dimensions: int, rng: Generator) -> Reals:
     return np.interp(np.linspace(0, 1, count), shares / shares[-1], radii)
 
 
-def _some(axes: Indices, count: int, rng: Generator) -> Indices:
+def some_of(axes: Indices, count: int, rng: Generator) -> Indices:
     """Two orientations by turns, or any at random."""
     return np.resize(rng.choice(axes, 2), count) if rng.random() < 0.5 else rng.choice(axes, count)
 
@@ -74,7 +74,7 @@ class OnLine:
         elif kind < 0.6:
             aperture = moves.Aperture(self.geometry.spacing, self.length, axes)
             at = moves.scattered(1, count, aperture, rng).positions[0]
-        return self.candidate(at, _some(axes, count, rng))
+        return self.candidate(at, some_of(axes, count, rng))
 
     def jumped(self, parent: Candidate, other: Candidate, axes: Indices) -> Candidate:
         aperture = moves.Aperture(self.geometry.spacing, self.length, axes)
@@ -106,7 +106,7 @@ class OnPanel:
         widest = count * (self.geometry.spacing + 1) ** 2 / self.geometry.area
         return self.geometry.half * min(1, np.sqrt(widest))
 
-    def regular(self, count: int) -> Reals:
+    def regular(self, count: int, step: float = 0.0) -> Reals:
         """The middle of a lattice that keeps the spacing, if any holds so many."""
         panel, rng, half = self.geometry, self.rng, self.geometry.half
         staggered = rng.random() < 0.5
@@ -118,7 +118,9 @@ class OnPanel:
         pitch = rng.uniform(max(least, 0.5 * filling), 1.1 * max(least, filling))
         while len(places := panel.lattice(pitch * shape, staggered)) < count and pitch > least:
             pitch = max(0.98 * pitch, least)
-        places = (places if len(places) >= count else panel.tightest()) - half
+        if step:
+            places = panel.lattice(np.full(2, step * np.ceil(pitch / step - 0.75).clip(1)))
+        places = (places if len(places) >= count else panel.tightest()) - panel.centre
         norm = np.linalg.norm(places / half, rng.choice([2, 4, 8]), axis=1)
         return places[np.resize(np.argsort(norm.round(9), kind="stable"), count)]
 
@@ -135,7 +137,7 @@ class OnPanel:
         if self.problem.goal.shaped:  # a phase that bends widens the beam
             radii = np.linalg.norm(places, axis=1) / max(abs(places).max(), 1e-9)
             taper = np.exp(1j * rng.normal(0, 2, 2) @ radii ** np.c_[[2, 4]])
-        return Candidate.of(places, _some(axes, count, rng), taper)
+        return Candidate.of(places, some_of(axes, count, rng), taper)
 
     def jumped(self, parent: Candidate, other: Candidate, axes: Indices) -> Candidate:
         rng, count, kind = self.rng, len(parent.axes), self.rng.random()
@@ -173,12 +175,22 @@ class Lattice:
     """Equal spacing of one orientation: the fair baseline for a sparse array."""
 
     free: OnLine | OnPanel
+    step: float = 0.0  # of any sites, of which the spacing is then a multiple
 
     def fresh(self, count: int, axes: Indices) -> Candidate:
         own = np.full(count, self.free.rng.choice(axes))
         if isinstance(self.free, OnPanel):
-            return Candidate.of(self.free.regular(count), own)
-        return self.free.candidate(np.arange(count) * self.free.gap(count), own)
+            return Candidate.of(self.free.regular(count, self.step), own)
+        line, gap = (
+            self.free.geometry,
+            max(self.free.gap(count), self.free.geometry.for_axes(own).spacing),
+        )
+        gap = self.step * np.ceil(gap / self.step - 0.5) if self.step else gap
+        if not line.zones:
+            return self.free.candidate(np.arange(count) * gap, own)
+        at = np.arange(self.free.rng.uniform(0, gap), line.length, gap) - line.length / 2
+        at = at[~line.barred(line.xy(at + line.centre[Y]))] if len(at) > 1 else at
+        return Candidate.of(np.sort(np.resize(at[np.argsort(abs(at))], count)), own)
 
     def jumped(self, parent: Candidate, other: Candidate, axes: Indices) -> Candidate:
         """Stretched along either axis, as far as that keeps the limits."""
@@ -192,12 +204,9 @@ class Lattice:
         return self.fresh(count, parent.axes[:1])
 
 
-def proposer_for(problem: Problem, length: float, rng: Generator, *, moving: bool) -> Proposer:
-    """`length` is the part of a line that is searched."""
-    geometry = problem.geometry
-    free = (
-        OnPanel(problem, geometry, rng)
-        if isinstance(geometry, Panel)
-        else OnLine(problem, geometry, length, rng)
-    )
-    return free if moving else Lattice(free)
+def free_proposer(
+    problem: Problem, geometry: Line | Panel, length: float, rng: Generator
+) -> OnLine | OnPanel:
+    if isinstance(geometry, Panel):
+        return OnPanel(problem, geometry, rng)
+    return OnLine(problem, geometry, length, rng)

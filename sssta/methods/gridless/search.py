@@ -1,113 +1,182 @@
-"""The search at one count for the lowest mask level, or for the least error where no table serves.
+"""The search at one count: it hands out a scout's tasks, and keeps the best of what they find.
 
-Proposals descend on a soft maximum that grows sharper in stages, and only the better ones go on to
-the next stage. The best few are finished on a finer grid, and judged by the scorer.
+A task sees what was found up to a fixed number of tasks before it, so that many can run at once
+and the result is the same however many do. A harder problem starts from an easier one's best.
 """
 
 import bisect
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from ..._types import Indices
-from ...measures.pattern import Pattern
-from ...measures.scorer import Score
-from ...physics.model import decibels
+from ..._types import Complexes, Indices, Reals
+from ...physics.wires.antenna import Wired
 from ...problem import Problem
-from ...problem.geometry import feasible
-from ...solvers.softmax import Enclosure, X, Y
-from ...weights.candidate import FIXED, Candidate, Stage
-from ...weights.least_squares import Fit
-from ...weights.optimiser import COARSE, FINE, FINISH, Optimiser
+from ...problem.sites import Listed, OnSites
+from ...runtime.crew import Progress, current_crew
+from ...weights.candidate import Candidate
 from ..layout import Layout
-from .proposals import proposer_for
+from .on_sites import every_choice, snapped
+from .scout import NOTHING, Errand, History, Report, Result, Scout, entered
 
-SCREEN = (
-    Stage(4, 60, 2e-2, firmness=0.3),
-    Stage(16, 100, 1e-2, firmness=0.3),
-    Stage(64, 150, 5e-3, firmness=0.5),
-)
-# A panel's elements can pass each other, so there a few long descents do better than many short.
-SCREEN_PANEL = (
-    Stage(4, 300, 2e-3, firmness=0.1),
-    Stage(16, 400, 1e-3, firmness=0.1),
-    Stage(64, 500, 5e-4, firmness=0.3),
-)
-SCREEN_SQUARES = (Stage(4, 60, 2e-2), Stage(32, 200, 3e-3))
-GO_ON = 0.4  # share of the proposals that pass each stage
+QUICK = 0.2  # share of a count's work for a look at it
 FRESH = 0.35  # share of the work that goes to fresh starts
-FEWEST = 8  # proposals at a count, however dear
-POOL = 12
-DISTINCT = 2e-3  # candidates whose values are closer count as one
-FINALISTS = 3
+FEWEST = 8  # proposals at a count, however dear; half as many after an easier problem's best
+ERRANDS = 48  # into which a count's work is cut at the usual effort
+AHEAD, MOST_AHEAD = 4, 256  # errands that may be out at once: at the usual effort, and at any
+THINNINGS = 4  # errands into which a tabu search's work is cut
+FINALISTS, FINALISTS_ON_SITES = 3, 6
 WITHIN_REACH = 0.12  # of the best candidate's value (0.5 dB): finishing gains no more on it
-MIXING = 0.2  # share of the proposals that mix orientations, while the best array has only one
-USEFUL = 0.05  # of the best orientation's reception, for an array of one orientation
-BELOW_FLOOR = 100.0  # added to the value of weights that cannot keep their floor
-FIRST_STRETCH, LAST_STRETCH = 0.02, 2e-4  # of a lattice's pitch
-GOOD_GUESS = 1.5  # dB over the goal, within which a quick look is finished to see if it meets it
-
-
-class Result(NamedTuple):
-    """As a tuple, lower is better."""
-
-    broken: float  # by how much the constraints are, in logs of powers; more if the floor is
-    figure: float  # the mask level, the margin's negative, or the residual, all in dB
-    layout: Layout | None
-
-
-NOTHING = Result(math.inf, math.inf, None)
+GUIDED = 3  # of an easier problem's best arrays are starts
+EVERY_CHOICE = 4000  # choices of sites, up to which all are tried at the usual effort
+USUAL_EFFORT = 10
 
 
 class Search:
     def __init__(
-        self, problem: Problem, seed: int, effort: int, *, squares: bool, moving: bool
+        self, problem: Problem, seed: int, effort: int, *, squares: bool, regular: bool = False
     ) -> None:
-        self.problem, self.geometry, self.seed, self.effort = (
-            problem,
-            problem.geometry,
-            seed,
-            effort,
-        )
-        self.squares, self.moving = squares, moving
+        self.problem, self.seed, self.effort = problem, seed, effort
+        self.squares, self.regular, self.scout = squares, regular, Scout(problem, squares, regular)
         self.pools: dict[int, list[Candidate]] = defaultdict(list)
         self.results: dict[int, Result] = {}
         self.descents = 0
-        crowd = moving and self.geometry.planar
-        self._stages = SCREEN_SQUARES if squares else SCREEN_PANEL if crowd else SCREEN
-        self._optimisers: dict[tuple[float, int], Optimiser] = {}
-        self._mixed = np.flatnonzero(abs(problem.fields).max(axis=0) > 0)
-        self._reception = problem.reception
+        self._starts: dict[int, Candidate] = {}
+        easier = problem.ideal() or (None if regular else self._off_sites())
+        self._guide = easier and Search(easier, seed, effort, squares=squares, regular=regular)
+
+    def _off_sites(self) -> Problem | None:
+        """Where a tabu search does not choose the sites, free positions show where to look."""
+        problem, geometry = self.problem, self.problem.geometry
+        if not isinstance(geometry, OnSites) or (
+            isinstance(geometry, Listed) and geometry.all_filled
+        ):
+            return None
+        chosen = self.scout.thinner and problem.feed.equal and self.scout.thinner.table is not None
+        if chosen or not problem.radiator.point_sources or problem.cut.tied:
+            return None
+        return replace(problem, geometry=geometry.loosened())
 
     def seconds(self, count: int) -> float:
         """The work allowed at a count. It is counted, not timed, so that a search repeats."""
-        if self.geometry.planar:
+        problem = self.problem
+        if problem.geometry.planar:
             usual = 0.1 * count**1.05
         else:
             usual = min(count / 8, 1) ** 2 * max(count / 20, 1) ** 1.3
-        return usual * self.effort / 10 * (1 if self.moving else 0.3)
+        if isinstance(problem.radiator, Wired) and problem.feed.equal:  # only new positions help
+            usual *= 2 if problem.geometry.planar else 5
+        elif self.regular or problem.ideal() or (not self.scout.moving and count > 32):
+            usual *= 0.3
+        return usual * self.effort / USUAL_EFFORT
 
-    def _length(self, count: int) -> float:
-        """Of the aperture, as much as `count` dipoles on a line can use."""
-        geometry = self.geometry
-        if geometry.planar or not self.problem.pencil:
-            return geometry.length
-        useful = max(count * (geometry.spacing + 1), 3 / max(self.problem.guards[1], 1e-9))
-        return min(geometry.length, 2.0 ** math.ceil(math.log2(useful)))
+    def _thinning_seconds(self) -> float:
+        geometry = self.problem.geometry
+        assert isinstance(geometry, Listed)
+        sites, share = len(geometry.sites), 1 if self.problem.feed.equal else 0.1
+        return share * max(min(sites / 80, 1) ** 2 * 4, sites / 80) * self.effort / USUAL_EFFORT
 
-    def _optimiser(self, count: int, density: int) -> Optimiser:
-        key = self._length(count), COARSE if self.squares else density
-        if key not in self._optimisers:
-            extents = np.array([self.geometry.width, key[0]])
-            self._optimisers[key] = Optimiser(self.problem, extents, key[1], self.squares)
-        return self._optimisers[key]
+    def candidate_at(
+        self, places: Reals, axes: Indices, weights: Complexes | None = None
+    ) -> Candidate:
+        taper = None if weights is None else weights / self.problem.steering(places, axes)
+        return Candidate.of(self.problem.geometry.centred(places).T, axes, taper)
 
-    def _enclosure(self, count: int) -> Enclosure:
-        return self.geometry.enclosure(count, self._length(count)) if self.moving else FIXED
+    def adopt(self, layout: Layout) -> None:
+        """An easier problem's answer: a start, and as it stands a result to do no worse than."""
+        places, axes = layout.positions, layout.axes
+        assert layout.weights is not None
+        self._starts[len(axes)] = self.candidate_at(places, axes, layout.weights)
+        self._keep(len(axes), self.scout.judge(places, axes, layout.weights, final=True))
+
+    def _seeds(self, count: int, share: float, start: Candidate | None) -> list[Candidate]:
+        rng = np.random.default_rng([self.seed, count, self.descents])
+        proposer, geometry = self.scout.proposer(count, rng), self.problem.geometry
+        near = sorted(
+            (n for n in self.pools if n != count and self.pools[n]), key=lambda n: abs(n - count)
+        )
+        seeds = [proposer.resized(each, count) for n in near[:2] for each in self.pools[n][:2]]
+        if count in self._starts:
+            seeds.append(self._starts[count])
+        elif (guide := self._guide) and count <= guide.problem.geometry.capacity:
+            exact = self.problem.ideal() or (isinstance(geometry, OnSites) and geometry.fine)
+            guide.explore(count, share if exact else share * QUICK)
+            found = guide.pools[count][:GUIDED]
+            if isinstance(geometry, OnSites) and guide.scout.moving:
+                if found and exact and (layout := guide.scout.finish(found[0]).layout):
+                    found.append(self.candidate_at(layout.positions, layout.axes, layout.weights))
+                found = [snapped(geometry, each) for each in found]
+            seeds = seeds[:2] + found
+        return [*seeds, start] if start else seeds
+
+    def explore(self, count: int, share: float = 1.0, start: Candidate | None = None) -> None:
+        """Spend this share of the count's work on its pool."""
+        scout, geometry, feed = self.scout, self.problem.geometry, self.problem.feed
+        seeds, work = (
+            [[each] for each in self._seeds(count, share, start)],
+            share * self.seconds(count),
+        )
+        if scout.thinner and scout.thinner.table is not None:
+            self._hand_out(scout.thin, count, share * self._thinning_seconds(), [], THINNINGS, 2)
+            work = work if feed.free_phases or self.problem.constraints else 0
+        if isinstance(geometry, Listed) and work and not (self.regular or geometry.all_filled):
+            most, axis = (
+                EVERY_CHOICE * share * self.effort / USUAL_EFFORT,
+                self.problem.reception.argmax(),
+            )
+            every = list(every_choice(geometry, count, int(axis), most))
+            seeds += [
+                every[first :: ERRANDS // 4] for first in range(min(len(every), ERRANDS // 4))
+            ]
+        fewest = FEWEST // 2 if self._guide else FEWEST if work else 0
+        self._hand_out(scout.screen, count, work, seeds, ERRANDS, fewest)
+
+    def _hand_out(
+        self,
+        task: Callable[[Errand], Report],
+        count: int,
+        work: float,
+        seeds: list[list[Candidate]],
+        parts: int,
+        fewest: int,
+    ) -> None:
+        crew, scale = current_crew(), max(self.effort / USUAL_EFFORT, 1)
+        ahead, each = min(round(AHEAD * scale), MOST_AHEAD), work / (parts * scale)
+        history: History = [[] for _ in self.scout.stages]
+        out: deque[Callable[[], Report]] = deque()
+        key, spent, tried, done = (self.seed, count, self.descents), 0.0, 0, 0
+        while True:
+            usual = spent / done if done else each
+            expected, begun = spent + len(out) * usual, tried + len(out)
+            if len(out) < ahead and (seeds or begun < fewest or expected < work * (1 - 1e-9)):
+                fresh = begun < fewest / 2 or expected < FRESH * work
+                own, known = seeds.pop() if seeds else [], [list(values) for values in history]
+                errand = Errand(
+                    count, (*key, done + len(out)), each, own, fresh, self.pools[count], known
+                )
+                out.append(crew.submit(usual, task, errand))
+            elif out:
+                report = out.popleft()()
+                for found in report.found:
+                    self.pools[count] = entered(self.pools[count], found)
+                for values, new in zip(history, report.values, strict=True):
+                    for value in new:
+                        bisect.insort(values, value)
+                spent, tried, done = spent + report.work, tried + report.tried, done + 1
+                self.descents += report.tried
+                best = min((it.value for it in self.pools[count]), default=math.inf)
+                crew.tell(
+                    Progress(
+                        count,
+                        min(spent / (work or 1), 1),
+                        best * self.problem.goal.decibels / math.log(10),
+                    )
+                )
+            else:
+                return
 
     def run(
         self,
@@ -117,143 +186,29 @@ class Search:
         start: Candidate | None = None,
     ) -> Result:
         """Spend this share of the count's work, and keep the best so far. `goal` is enough."""
-        rng = np.random.default_rng([self.seed, count, self.descents])
-        optimiser, pool = self._optimiser(count, COARSE), self.pools[count]
-        proposer = proposer_for(self.problem, self._length(count), rng, moving=self.moving)
-        near = sorted(
-            (n for n in self.pools if n != count and self.pools[n]), key=lambda n: abs(n - count)
-        )
-        seeds = [proposer.resized(d, count) for n in near[:2] for d in self.pools[n][:2]]
-        seeds += [start] if start else []
-        history: list[list[float]] = [[] for _ in self._stages]
-        began, work, tried, enclosure = (
-            optimiser.work,
-            share * self.seconds(count),
-            0,
-            self._enclosure(count),
-        )
-        while seeds or tried < FEWEST or optimiser.work - began < work:
-            early = (
-                not pool
-                or count == 1
-                or tried < FEWEST / 2
-                or optimiser.work - began < FRESH * work
-            )
-            if seeds:
-                candidate, raced = seeds.pop(), False
-            elif early:
-                candidate, raced = proposer.fresh(count, self._axes(rng, pool, None)), True
-            else:
-                parent, other = (pool[int(len(pool) * rng.random() ** 3)] for _ in range(2))
-                candidate, raced = (
-                    proposer.jumped(parent, other, self._axes(rng, pool, parent)),
-                    True,
-                )
-            self._screen(optimiser, enclosure, candidate, pool, history if raced else None)
-            tried += 1
+        self.explore(count, share, start)
+        scout, crew, pool, feed = self.scout, current_crew(), self.pools[count], self.problem.feed
+        most = FINALISTS_ON_SITES if scout.thinner and (count <= 32 or feed.equal) else FINALISTS
+        dear = feed.tolerances or not (self.problem.radiator.point_sources or feed.equal)
         finalists = [
-            candidate
-            for candidate in pool[:FINALISTS]
-            if candidate.value < pool[0].value + WITHIN_REACH
+            it for it in pool[: 1 if dear else most] if it.value < pool[0].value + WITHIN_REACH
         ]
-        for candidate in finalists if share >= 1 else finalists[:1]:
-            self._keep(count, self._finished(candidate, goal if share < 1 else -math.inf))
-        if self.results[count].layout is None:  # too crowded to descend: a lattice may still fit
-            self._keep(count, self._scored(self._on_lattice(count, rng)))
+        if share >= 1:
+            goal = -math.inf
+        waits = [
+            crew.submit(self.seconds(count) / 8, scout.finish, it, goal)
+            for it in finalists[: None if share >= 1 else 1]
+        ]
+        best = min((wait() for wait in waits), key=lambda each: each[:2], default=NOTHING)
+        if best.layout is None and self.results.get(count, NOTHING).layout is None:
+            best = scout.last_resort(count)
+        if (layout := best.layout) and (feed.stepped or feed.tolerances):
+            assert layout.weights is not None
+            best = scout.judge(layout.positions, layout.axes, layout.weights, final=True)
+        self._keep(count, best)
         return self.results[count]
 
     def _keep(self, count: int, found: Result) -> None:
         self.results[count] = min(
             self.results.get(count, NOTHING), found, key=lambda each: each[:2]
         )
-
-    def _axes(self, rng: Generator, pool: list[Candidate], parent: Candidate | None) -> Indices:
-        """The orientations for a proposal. Mixed ones cost more, and must earn their share."""
-        if len(self._mixed) == 1 or rng.random() < (
-            0.8 if pool and np.ptp(pool[0].axes) else MIXING
-        ):
-            return self._mixed
-        if parent:
-            return np.unique(parent.axes)
-        return rng.choice(np.flatnonzero(self._reception >= USEFUL * self._reception.max()), 1)
-
-    def _screen(
-        self,
-        optimiser: Optimiser,
-        enclosure: Enclosure,
-        candidate: Candidate,
-        pool: list[Candidate],
-        history: list[list[float]] | None,
-    ) -> None:
-        """With a `history` of each stage's values, it must be among the better ones to go on."""
-        self.descents += 1
-        stages = self._stages
-        weak = self._reception[candidate.axes] @ self._reception[candidate.axes]
-        handicap = BELOW_FLOOR * (weak * self.problem.feed.bound**2 < 1)
-        for index, stage in enumerate(stages):
-            candidate = optimiser.descended(candidate, (stage,), enclosure)
-            value = float(candidate.value + handicap)
-            if history is not None and stage is not stages[-1]:
-                place = bisect.bisect(history[index], value)
-                history[index].insert(place, value)
-                if place > GO_ON * len(history[index]):
-                    return
-        rivals = [each for each in pool if abs(each.value - value) < DISTINCT]
-        if all(value < each.value for each in rivals):
-            others = [each for each in pool if abs(each.value - value) >= DISTINCT]
-            pool[:] = sorted([*others, replace(candidate, value=value)], key=lambda d: d.value)[
-                :POOL
-            ]
-
-    def _finished(self, candidate: Candidate, goal: float) -> Result:
-        """One that is far from a finite `goal` is only placed and scored."""
-        count = len(candidate.axes)
-        optimiser, enclosure = self._optimiser(count, FINE), self._enclosure(count)
-        level = self.problem.goal.decibels / np.log(10) * candidate.value
-        rough = math.isfinite(goal) and not self.squares and level > goal + GOOD_GUESS
-        if not (self.moving or rough):
-            candidate = self._best_pitch(optimiser, candidate)
-        candidate = optimiser.descended(candidate, FINISH[:2] if rough else FINISH, enclosure)
-        if self.moving:
-            candidate.point[:2] = self.geometry.settled(candidate.point[:2], enclosure)
-        return self._scored(candidate)
-
-    def _best_pitch(self, optimiser: Optimiser, candidate: Candidate) -> Candidate:
-        """A compass search: the best pitch lies on a cliff, where a grating lobe appears."""
-        best, step = optimiser.descended(candidate, FINISH[:2]), FIRST_STRETCH
-        moves = [
-            (axis, sign) for axis in ((X, Y) if self.geometry.planar else (Y,)) for sign in (1, -1)
-        ]
-        while step > LAST_STRETCH:
-            for axis, sign in moves:
-                point = best.point.copy()
-                point[axis] *= math.exp(sign * step)
-                if feasible(self.geometry, point[:2]):
-                    new = optimiser.descended(replace(best, point=point), FINISH[1:2])
-                    if new.value < best.value - DISTINCT / 10:
-                        best = new
-                        break
-            else:
-                step /= 2
-        return best
-
-    def _on_lattice(self, count: int, rng: Generator) -> Candidate:
-        lattice = proposer_for(self.problem, self._length(count), rng, moving=False)
-        candidate = lattice.fresh(count, np.array([self._reception.argmax()]))
-        return self._optimiser(count, FINE).descended(candidate, SCREEN + FINISH)
-
-    def _scored(self, candidate: Candidate) -> Result:
-        problem, axes, floor = self.problem, candidate.axes, self.problem.feed.bound
-        if not (feasible(self.geometry, candidate.point[:2]) and self._reception[axes].any()):
-            return NOTHING
-        fit = Fit(problem, places := self.geometry.placed(candidate.point), axes)
-        weights = candidate.taper * problem.steering(places, axes)
-        weights = fit.with_unit_gain(weights, np.inf if problem.feed.equal else floor)
-        score = Score(Pattern(problem, problem.radiator.antenna(places, axes), weights))
-        figure = (
-            float(decibels(fit.residual(weights))) if self.squares else problem.goal.figure(score)
-        )
-        broken = sum(max(np.nan_to_num(limit.excess(score)), 0) for limit in problem.constraints)
-        broken += BELOW_FLOOR if np.linalg.norm(weights) > floor * (1 + 1e-9) else 0
-        layout = Layout(places, axes, 0, weights=weights)
-        return Result(float(broken), -300.0 if math.isnan(figure) else figure, layout)

@@ -17,7 +17,7 @@ import numpy as np
 from ..._types import Complexes, Indices, Reals
 from ..model import CENTRE, Antenna, Radiator, as_designed
 from ..sums import phasors, sums
-from . import PORT_OHMS, Wire
+from . import FREE_SPACE_OHMS, PORT_OHMS, Wire
 
 SERIES = 1e-4  # where the polynomial is cut: 80 dB under a wire's own field
 MOST_NODES = 33  # frequencies at which the wires are solved, across a band
@@ -39,6 +39,12 @@ class Wired(Radiator):
     @property
     def detail(self) -> float:
         return self.ideal.detail + self.wire.length / 2
+
+    def gain_scale(self) -> float:
+        """A moment m gives the gain eta (k m)^2 / (8 pi), for each of the 1 / (8 R) watts at
+        hand.
+        """
+        return FREE_SPACE_OHMS * 4 * np.pi * PORT_OHMS * abs(unit_moment(self.wire)) ** 2
 
     def antenna(self, places: Reals, axes: Indices) -> "WiredAntenna":
         return WiredAntenna(self, *as_designed(places, axes))
@@ -71,6 +77,11 @@ class WiredAntenna(Antenna):
             shares.append((np.asarray(share), self.solved(round(node, 12))))
         return shares
 
+    def at(self, ratio: Reals) -> Solved:
+        """At one frequency."""
+        shares = self._shares(ratio)
+        return Solved(*(np.sum([s * it[part] for s, it in shares], axis=0) for part in range(2)))
+
     @cached_property
     def _upright(self) -> bool:
         return self.radiator.ground is not None and bool(
@@ -99,7 +110,7 @@ class WiredAntenna(Antenna):
         return np.array(np.broadcast_arrays(*parts))
 
     def _port_factors(self, k: Reals, ratio: Reals) -> Complexes:
-        moments = sum(share * each.moments for share, each in self._shares(ratio))
+        moments = self.at(ratio).moments
         orders = np.arange(np.shape(moments)[1])[:, None]
         own = (-2j * np.pi * k[:, None, self.axes]) ** orders * phasors(k @ self.sources)[:, None]
         factors = np.zeros((3, len(k), len(self.axes)), dtype=complex)
@@ -108,7 +119,7 @@ class WiredAntenna(Antenna):
         return factors * self.gains
 
     def scattering(self, ratio: Reals = CENTRE) -> Complexes:
-        return np.sum([share * each.scattering for share, each in self._shares(ratio)], axis=0)
+        return self.at(ratio).scattering
 
 
 def _polynomial(terms: Complexes, along: Reals) -> Complexes:

@@ -46,6 +46,8 @@ class Terms(NamedTuple):
     # Each of C ceilings keeps steepness * log(sum of some rows / another row) + shift under 0.
     spans: Indices  # (C, 3): the first of those rows, the one past their last, and the other
     ceilings: Reals  # (C, 4): its steepness, shift and weight; and how far over it last was
+    # Errors lift a row's size by its floor times |w|, or lower it if that is negative.
+    floors: Reals  # (R,), or empty
 
 
 class Enclosure(NamedTuple):
@@ -55,4 +57,15 @@ class Enclosure(NamedTuple):
     half_width: float
     half_length: float
     ellipse: bool
+    holes: Reals  # (H, 5): least and most x, least and most y, and a radius about that rectangle
     firmness: float = 1.0  # scales the penalty
+
+
+class Course(NamedTuple):
+    """It ends early once ten iterations gain less than `tolerance`."""
+
+    free: Indices  # the rows of the point that may change
+    iterations: int
+    tolerance: float
+    inverse: Reals  # of the curvature: empty for pairs of steps, and zero if not yet known
+    unit: bool  # the weights keep a size of 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._types import Indices, Reals
 from ...runtime.compiled import compiled
-from . import IMAGINARY, REAL, TINY, Enclosure, Sampling, Terms, X, Y
+from . import IMAGINARY, REAL, TINY, Course, Enclosure, Sampling, Terms, X, Y
 from .kernel import pull_back, radiate
 from .merit import STIFFNESS, crowding, merit
 
@@ -23,16 +23,6 @@ TRIALS = 25  # in one line search
 WINDOW = 10  # iterations over which progress is judged
 _VALUE, _CHECKED, _LENGTH, _FALL = range(4)  # a walk's numbers
 _KEPT, _ITERATION, _ATTEMPT, _SPENT = range(4)  # and its counts
-
-
-class Course(NamedTuple):
-    """It ends early once `WINDOW` iterations gain less than `tolerance`."""
-
-    free: Indices  # the rows of the point that may change
-    iterations: int
-    tolerance: float
-    inverse: Reals  # of the curvature: empty for pairs of steps, and zero if not yet known
-    unit: bool  # the weights keep a size of 1
 
 
 class Walk(NamedTuple):

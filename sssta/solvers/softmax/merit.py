@@ -56,8 +56,26 @@ def _soft_maximum(edges: Indices, powers: Reals, sharpness: int, by_power: Reals
 
 
 @compiled
+def _in_hole(hole: Reals, x: float, y: float) -> tuple[float, float, float]:
+    """How deep a node stands in it, and the shortest way out."""
+    dx, dy = x - min(max(x, hole[0]), hole[1]), y - min(max(y, hole[2]), hole[3])
+    if dx or dy:
+        away = np.sqrt(dx * dx + dy * dy)
+        return hole[4] - away, dx / away, dy / away
+    depth, way_x, way_y = x - hole[0], -1.0, 0.0
+    for side, to_x, to_y in (
+        (hole[1] - x, 1.0, 0.0),
+        (y - hole[2], 0.0, -1.0),
+        (hole[3] - y, 0.0, 1.0),
+    ):
+        if side < depth:
+            depth, way_x, way_y = side, to_x, to_y
+    return depth + hole[4], way_x, way_y
+
+
+@compiled
 def crowding(enclosure: Enclosure, point: Reals, stiffness: float, gradient: Reals) -> float:
-    """The penalty on nodes that stand too close, or outside. Its slopes are added."""
+    """The penalty on nodes that stand too close, outside or in a hole. Its slopes are added."""
     x, y, total = point[X], point[Y], 0.0
     for n in range(len(y)):
         for m in range(0 if enclosure.half_width else max(n - 1, 0), n):
@@ -80,6 +98,12 @@ def crowding(enclosure: Enclosure, point: Reals, stiffness: float, gradient: Rea
                     gradient[Y, n] - push * dy,
                     gradient[Y, m] + push * dy,
                 )
+        for h in range(len(enclosure.holes)):
+            depth, dx, dy = _in_hole(enclosure.holes[h], x[n], y[n])
+            if depth > 0:
+                total += depth**2
+                gradient[X, n] -= 2 * stiffness * depth * dx
+                gradient[Y, n] -= 2 * stiffness * depth * dy
         if enclosure.ellipse:
             a, b = x[n] / enclosure.half_width, y[n] / enclosure.half_length
             radius, scale = np.sqrt(a * a + b * b), min(enclosure.half_width, enclosure.half_length)
@@ -122,6 +146,33 @@ def merit(
     terms: Terms, powers: Reals, norm: float, sharpness: int, stiff: float, by_power: Reals
 ) -> tuple[float, float]:
     """The value and its slope by `norm`, which is |w|^2. Those by the powers go in `by_power`."""
+    if not len(terms.floors):
+        return _nominal(terms, powers, norm, sharpness, stiff, by_power)
+    lifted, size = np.empty(len(powers)), np.sqrt(norm)
+    for r in range(len(powers)):
+        grown = (np.sqrt(powers[r]) + abs(terms.floors[r]) * size) ** 2
+        lifted[r] = grown if terms.floors[r] >= 0 else powers[r] ** 2 / grown
+    value, by_norm = _nominal(terms, lifted, norm, sharpness, stiff, by_power)
+    for r in range(len(powers)):
+        if by_power[r] and terms.floors[r]:
+            own, floor, by_log = (
+                np.sqrt(powers[r]),
+                abs(terms.floors[r]) * size,
+                by_power[r] * lifted[r],
+            )
+            by_own, by_size = (
+                by_log / (own * (own + floor)),
+                by_log * floor / ((own + floor) * norm),
+            )
+            by_power[r] = by_own if terms.floors[r] > 0 else 2 * by_log / powers[r] - by_own
+            by_norm += by_size * np.sign(terms.floors[r])
+    return value, by_norm
+
+
+@compiled
+def _nominal(
+    terms: Terms, powers: Reals, norm: float, sharpness: int, stiff: float, by_power: Reals
+) -> tuple[float, float]:
     edges, gain, by_gain = terms.edges, 0.0, 0.0
     by_power[:] = 0
     for r in range(edges[-2], edges[-1]):

@@ -9,7 +9,8 @@ import pytest
 import sssta
 from sssta.checks import steering, tolerance
 from sssta.checks.outcome import Outcome, stray_beam, under_test, with_bits
-from sssta.checks.tolerance import Tolerances, built
+from sssta.checks.tolerance import built
+from sssta.physics.tolerances import Tolerances
 from tests import oracle
 
 NONE = Tolerances(0, 0, 0, 0)
@@ -54,7 +55,7 @@ def test_the_sidelobe_floor_is_the_variance_times_the_summed_power(errors, gamma
 @pytest.mark.parametrize("more", [{"ground": 0.25}, {"element": "cosine"}])
 def test_the_closed_form_holds_for_other_elements(more):
     ideal = under_test(spec := sssta.Spec(**more), line(8, taper=np.hamming(8)))
-    errors = Tolerances(0.008, 2, 0.1, 1).of(spec)
+    errors = Tolerances(0.008, 2 if spec.element == "dipole" else 0, 0.1, 1)
     floor = np.mean([tolerance.departure(one, ideal) for one in built(ideal, errors, 400, 1)])
     assert 10 * np.log10(floor) == pytest.approx(
         tolerance.expected_floor_db(ideal, errors), abs=0.3

@@ -11,10 +11,11 @@ from sssta.weights.ledger import Ledger
 from sssta.weights.packing import Pair, Powers, packed
 
 STEPS, BOUND, STIFF = np.array([0.11, 0.07]), 0.02, 3.0
+NONE = np.zeros((0, 5))
 ROOMS = [
-    Enclosure(0.6, 0.0, 1.2, False),
-    Enclosure(0.9, 1.0, 1.2, False),
-    Enclosure(0.9, 1.0, 1.2, True),
+    Enclosure(0.6, 0.0, 1.2, False, NONE),
+    Enclosure(0.9, 1.0, 1.2, False, NONE),
+    Enclosure(0.9, 1.0, 1.2, True, NONE),
 ]
 
 
@@ -70,7 +71,7 @@ def test_the_value_and_its_gradient_against_finite_differences(room, groups, sha
 
     gradient, starts = np.empty_like(point), np.r_[0, np.cumsum(np.bincount(axes))]
     parts, order = [*ratios[0], *ratios[1], gain], np.argsort(axes, kind="stable")
-    terms = Ledger.of([len(part.waves) for part in parts], []).terms._replace(bound=BOUND)
+    terms = Ledger.of([len(part.waves) for part in parts], [], 0).terms._replace(bound=BOUND)
     value = penalised(
         packed(parts, STEPS), terms, room, point, order, starts, sharpness, STIFF, gradient
     )

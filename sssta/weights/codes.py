@@ -1,0 +1,156 @@
+"""Weights on the steps of the phase shifters and the attenuators: searched, and not only
+rounded.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._types import Complexes, Reals
+from ..limits.built import judged
+from ..measures.pattern import Pattern
+from ..measures.scorer import Score
+from ..physics.model import Antenna
+from ..physics.sums import phasors
+from ..problem import Problem
+from ..problem.coverage import NOMINAL, State
+from ..solvers.softmax import IMAGINARY, REAL
+from .candidate import Candidate, Stage
+from .optimiser import Optimiser
+from .tables import table_of
+
+SECONDS, AIM_SECONDS = 0.4, 0.04  # of counted work: for the design's own aim, and for each other
+DENSITY = 10, 5  # samples in a unit of u or v for each wavelength, on a line and on a panel
+OFFSETS = 24  # common offsets of phase and gain, from which a shaped beam's codes are sought
+PASSES = 8  # over all the elements, in a search that changes one code at a time
+FIRM = Stage(256, 0, 0.0)
+SPARE = 0.02  # by which that search holds the constraints tighter, in the log of a power
+MOST_POLISHED = 300  # elements
+
+
+def coded(problem: Problem, antenna: Antenna, weights: Complexes) -> Complexes:
+    """For the design's own aim, with a unit main lobe. The amplitudes serve every aim of a scan."""
+    feed, rng, free = problem.feed, np.random.default_rng(0), not problem.feed.equal
+    if feed.needs_table:
+        if free and feed.gain_step_db:
+            smooth = replace(problem, feed=replace(feed, phase_bits=None))
+            weights = coded(smooth, antenna, weights)
+        problem, free = _at_aim(problem, (0.0, 0.0)), False
+    found = _best(problem, antenna, [weights], rng, SECONDS, free)
+    return found / abs(Pattern(problem, antenna, found).gain)
+
+
+def with_table(pattern: Pattern) -> Pattern:
+    """With phase codes of its own for each aim of the scan's table.
+
+    They follow from the weights.
+    """
+    problem, antenna, feed = pattern.problem, pattern.antenna, pattern.problem.feed
+    aims, own = feed.coverage.table(feed.scan_step, problem.geometry.planar), pattern.drives()
+    # The weights' own phases have been rounded once; those that only steer have not.
+    starts, codes = [own, abs(own) * problem.steering(antenna.ports.T, antenna.axes)], [own]
+    for index, aim in enumerate(aims[1:]):
+        ramp = feed.ramp(antenna.ports, State(*map(np.array, (*aim, 1.0))))
+        rng = np.random.default_rng(index)
+        codes.append(ramp * _best(_at_aim(problem, aim), antenna, starts, rng, AIM_SECONDS, False))
+    listed = problem.covering(listed=aims)
+    return replace(
+        pattern, problem=replace(listed, feed=replace(listed.feed, codes=np.array(codes)))
+    )
+
+
+def _at_aim(problem: Problem, aim: tuple[float, float]) -> Problem:
+    limits = (it for it in problem.limits if it.sampled and (it.at_every_aim or not any(aim)))
+    return replace(problem.covering(listed=(aim,)), limits=tuple(limits))
+
+
+def _best(
+    problem: Problem,
+    antenna: Antenna,
+    starts: list[Complexes],
+    rng: np.random.Generator,
+    seconds: float,
+    free: bool,
+) -> Complexes:
+    """Weights near one of `starts` that lie on the steps, once they are steered to the first
+    aim.
+    """
+    from ..solvers.discrete import each_worst
+    from ..solvers.discrete.codes import rounded, search_codes
+
+    feed, ports, size = problem.feed, antenna.ports, abs(starts[0]).max()
+    state = feed.coverage.states()[0] if feed.coverage.listed else NOMINAL
+    # What turns weights into the phase shifters' own settings, and into the taper.
+    loaded = phasors(feed.delays(ports, state)) if feed.coverage.delay else feed.ramp(ports, state)
+    to_taper = 1 / (loaded * problem.steering(ports.T, antenna.axes))
+    steps = feed.phase_bits, feed.gain_step_db if free else None
+    sizes = np.maximum(antenna.extents[:2] + antenna.radiator.detail, 3)
+    density = DENSITY[problem.geometry.planar]
+    if problem.goal.shaped or problem.cut.shaped:
+        turns = np.exp(2j * np.pi * np.arange(OFFSETS) / OFFSETS / 2 ** (feed.phase_bits or 0))
+        options = [rounded(start * loaded * turn, *steps) for start in starts for turn in turns]
+    else:
+        level = (
+            problem.goal.figure(Score(Pattern(problem, antenna, starts[0])))
+            if problem.constraints
+            else 0
+        )
+        table = table_of(problem, antenna, 1 / (density * sizes), level)
+        table = table._replace(upper=table.upper * to_taper, beam=table.beam * to_taper)
+        options = [start * loaded for start in starts]
+        start = options[each_worst(table, np.array(options)).argmin()]
+        options = search_codes(table, start, *steps, rng, seconds, free_amplitudes=free)
+        if seconds == AIM_SECONDS and not problem.constraints:
+            return size * options[0] / loaded
+    if (problem.constraints or not problem.pencil) and len(loaded) <= MOST_POLISHED:
+        options = [_polished(problem, antenna, options, to_taper, steps), *options[:3]]
+    options.append(rounded(starts[0] * loaded, *steps))
+
+    def rank(codes: Complexes) -> tuple[float, ...]:
+        score = Score(Pattern(problem, antenna, codes / loaded))
+        broken, figure, _ = judged(score)
+        return not score.keeps_floor, broken, score.residual if problem.least_error else figure
+
+    return size * min(options, key=rank) / loaded
+
+
+def _polished(
+    problem: Problem,
+    antenna: Antenna,
+    options: list[Complexes],
+    to_taper: Complexes,
+    steps: tuple[int | None, float | None],
+) -> Complexes:
+    """From the best option, one code at a time, on the search's own objective with all its
+    limits.
+    """
+    points = antenna.ports - problem.geometry.centre[:, None]
+    optimiser = Optimiser(
+        problem,
+        antenna.extents[:2],
+        DENSITY[problem.geometry.planar],
+        problem.least_error,
+        tabled=True,
+    )
+    objective = optimiser.objective(first := Candidate.of(points.T, antenna.axes), FIRM, SPARE)
+    point, scratch = first.point, np.zeros_like(first.point)
+
+    def value(codes: Complexes) -> float:
+        point[REAL], point[IMAGINARY] = (taper := codes * to_taper).real, taper.imag
+        return objective(point, scratch)
+
+    moves: Reals = np.array(
+        [2j * np.pi / 2 ** steps[0] if steps[0] else 0, np.log(10) / 20 * (steps[1] or 0)]
+    )
+    best = min(options, key=value)
+    least = value(best)
+    for _ in range(PASSES):
+        before = least
+        for n, move in np.ndindex(len(best), 4):
+            trial = best.copy()
+            trial[n] *= np.exp(moves[move // 2] * (1 - 2 * (move % 2)))
+            if moves[move // 2] and (new := value(trial)) < least:
+                best, least = trial, new
+        if least == before:
+            break
+    return best / abs(best).max()
