@@ -18,6 +18,7 @@ from sssta import Array, InputError, Spec
 from sssta.checks.tolerance import kept_level
 from sssta.checks.wires import default_deck
 from sssta.methods import settings_read
+from sssta.scoring import pattern_of
 
 from ..analysis.labels import soundness
 from ..analysis.requirement import Attempt, attempt, remedies
@@ -86,7 +87,7 @@ def _show(found: Attempt, store: Store) -> None:
     row, spec = found.row, found.request.spec
     record = next(store.records(ids=[row["id"]]))
     array = array_of(record)
-    print_dipoles(record.dipoles, spec.frequency)
+    print_dipoles(record.dipoles, spec.frequency, pattern_of(spec, array))
     print()
     kept = kept_level(spec, array)
     screen.print_lines(screen.figure_lines(row, soundness(row)))

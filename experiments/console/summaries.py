@@ -1,9 +1,14 @@
 """The scoreboard, one array's figures and its dipoles, as the commands print them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
+from sssta.checks.digits import decimals_of
+from sssta.checks.loading import load_table, plain_table, users_order
+from sssta.measures.pattern import Pattern
 from sssta.physics.model import LIGHT_SPEED
 
 from ..analysis.labels import number
@@ -36,30 +41,53 @@ def figures_line(row: Row, more: Sequence[str] = ()) -> str:
     return " ".join(f"{key}={number(row.get(key), '.4g')}" for key in shown)
 
 
-def print_dipoles(dipoles: Sequence[Sequence[Any]], frequency: float | None) -> None:
+def print_dipoles(
+    dipoles: Sequence[Sequence[Any]], frequency: float | None, pattern: Pattern | None = None
+) -> None:
     """The table to build from, for rows of dipoles.csv. `sssta.load_array` reads it back.
 
-    With a frequency in hertz, positions are in millimetres too, or in those alone where the
-    terminal is too narrow for both.
+    With their `pattern`, it has the delays and the codes, follows the order of the user's sites,
+    and takes as many digits as its levels need. With a frequency in hertz, positions are in
+    millimetres too, or in those alone where the terminal is too narrow for both.
     """
-    along, axes, _, _, levels, phases, across, names = zip(*dipoles, strict=True)
+    along, axes, real, imaginary, _, _, across, names = zip(*dipoles, strict=True)
+    order: Sequence[int]
+    if pattern:
+        loads, order = load_table(pattern, frequency=frequency), users_order(pattern).tolist()
+    else:
+        loads, order = plain_table(np.array(real) + 1j * np.array(imaginary)), range(len(dipoles))
+    decimals = decimals_of(pattern, frequency)
     places = {"position": along} | ({"position_x": across} if any(across) else {})
     wavelength = 1000 * LIGHT_SPEED / frequency if frequency else 0
-    decimals = max(2, 4 - math.floor(math.log10(wavelength or 1)))
-    columns = {"dipole": [str(n + 1) for n in range(len(dipoles))]}
+    columns = {}
     for name, values in places.items():
-        columns[name] = [number(at, ".4f") for at in values]
+        columns[name] = _cells(values, decimals["position"])
         if frequency:
-            columns[f"{name}_mm"] = [number(at * wavelength, f".{decimals}f") for at in values]
+            columns[f"{name}_mm"] = _cells(np.multiply(values, wavelength), decimals["position_mm"])
     columns["orientation"] = list(axes)
-    columns["amplitude_db"] = [number(level - max(levels), ".2f") for level in levels]
-    columns["phase_deg"] = [number(phase, ".2f") for phase in phases]
+    columns |= {name: _cells(values, decimals.get(name, 0)) for name, values in loads.items()}
     if any(names):
-        columns["site"] = [f'"{name}"' if " " in name else name for name in names]
+        columns["site"] = list(map(_quoted, names))
     if frequency:
-        print(f"At {frequency / 1e6:.9g} MHz a wavelength is {wavelength:.{decimals}f} mm.")
-    lines = table_lines(list(columns), zip(*columns.values(), strict=True))
-    if frequency and not fits(lines):
-        columns = {name: cells for name, cells in columns.items() if name not in places}
-        lines = table_lines(list(columns), zip(*columns.values(), strict=True))
-    print("\n".join(lines))
+        digits = max(2, 4 - math.floor(math.log10(wavelength)))
+        print(f"At {frequency / 1e6:.9g} MHz a wavelength is {wavelength:.{digits}f} mm.")
+
+    def lines(shown: list[str]) -> list[str]:
+        rows = ([str(n), *(columns[key][row] for key in shown)] for n, row in enumerate(order, 1))
+        return table_lines(["dipole", *shown], rows)
+
+    table = lines(list(columns))
+    if frequency and not fits(table):
+        table = lines([name for name in columns if name not in places])
+    print("\n".join(table))
+
+
+def _cells(values: Iterable[float], decimals: int) -> list[str]:
+    return [number(value, f".{decimals}f") for value in values]
+
+
+def _quoted(name: str) -> str:
+    """So that a reader takes it for one cell."""
+    if not any(mark in name for mark in ' ",;|#'):
+        return name
+    return '"' + name.replace('"', '""') + '"'

@@ -94,6 +94,7 @@ def _weights(table: Table) -> Complexes:
     real, imaginary, amplitude, phase = map(
         table.one, ("weight_re", "weight_im", "amplitude", "phase")
     )
+    _check_loads(table, whole=bool(amplitude and phase))
     if real and imaginary:
         weights = table.numbers(real) + 1j * table.numbers(imaginary)
         if amplitude and phase:
@@ -122,6 +123,18 @@ def _weights(table: Table) -> Complexes:
         "or weight_re and weight_im."
     )
     return np.zeros(len(table.lines), complex)
+
+
+def _check_loads(table: Table, *, whole: bool) -> None:
+    """Delays and codes are not read, so the `whole` amplitude and phase must stand beside them."""
+    delays, residuals, codes = map(table.all, ("a delay", "a residual", "a code"))
+    if (loads := [*delays, *residuals, *codes]) and not whole:
+        table.fault(f"{loads[0].title} is not read. Give amplitude_db and phase_deg beside it.")
+    elif delays and not residuals:
+        table.fault(
+            f"{delays[0].title} is not read, and the phases may or may not include it. "
+            "Give the total phase at the centre frequency, and remove that column."
+        )
 
 
 def _polar(table: Table, amplitude: Column | None, phase: Column | None) -> Complexes:

@@ -45,6 +45,10 @@ _QUANTITIES = (
     Quantity("phase", rf"({WEIGHT}_)?(phase|pha|arg)(_shift)?", ("angle",)),
     *(Quantity(f"turn {name}", name, ("angle",)) for name in ("phi", "theta", "gamma")),
     Quantity("the aim", r"(theta|phi)_ml"),  # beside the phases that we save for a scan
+    # Beside the whole amplitude and phase, which say the same.
+    Quantity("a delay", r"delay_(ps|periods)"),
+    Quantity("a residual", r"residual_phase"),
+    Quantity("a code", r"(phase|gain)_code"),
     radiation.FREQUENCY,
 )
 _COORDINATES = ("position", "position_x", "position z")

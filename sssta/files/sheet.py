@@ -122,7 +122,8 @@ def _words(line: str) -> list[str]:
     """A name with spaces stands in quotes."""
     if '"' not in line:
         return plain(line).split()
-    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"(?!\S)|(\S+)', plain(line))]
+    cells = re.findall(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', plain(line))
+    return [quoted.replace('""', '"') or bare for quoted, bare in cells]
 
 
 def _tidy(cells: list[str]) -> list[str]:
