@@ -3,6 +3,7 @@
 import math
 import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from sssta.measures.catalogue import CAUTIONS
@@ -57,11 +58,16 @@ def page_data(
         "scenarios": [_scenario(each, places) for each in listed.scenarios],
         "dipoles": {places[id]: _packed(dipoles) for id, dipoles in gallery.dipoles.items()},
         "drawings": [drawing.text for drawing in gallery.used.values()],
-        "redraw": f"sssta report {shlex.quote(f'name={store.folder.name}')}",
+        "redraw": _redraw(store.folder),
         "measures": {key: _about(key) for key in measures},
         "units": {k: _SYMBOLS.get(u, u) for k in swept if (u := getattr(KINDS[k], "unit", ""))},
         "cautions": CAUTIONS,
     }
+
+
+def _redraw(study: Path) -> str:
+    out = [] if study.parent == Path("runs") else [f"out={study.parent}"]
+    return shlex.join(["sssta", "report", *out, f"name={study.name}"])
 
 
 def _scenario(scenario: Scenario, places: dict[str, int]) -> dict[str, Any]:

@@ -63,7 +63,7 @@ def test_it_says_what_it_leaves_out_and_the_command_that_it_gives_adds_it(study,
     advice = page.locator("#undrawn code").inner_text().split()
     unlisted = min({each["id"] for each in study.rows()} - set(page.evaluate("data.columns.id")))
     assert advice[:2] == ["sssta", "report"]
-    command.main([f"out={study.folder.parent}", *advice[2:-1], f"{advice[-1]},{unlisted[:8]}"])
+    command.main([*advice[2:-1], f"{advice[-1]},{unlisted[:8]}"])
     write_report(study)  # as the next sweep does
     text = path.read_text()
     with page.context.browser.new_page() as again:
