@@ -129,8 +129,8 @@ def test_a_mask_files_limits_are_drawn_and_a_cautioned_best_has_a_sound_one_besi
     asked = "method=ula min_spacing=0.5 gamma=0"
     arrays = {
         f"{asked} reference={tmp_path / 'mask.csv'}": even(6, 0.5),
-        f"{asked} step=7": even(10, 1),
-        f"{asked} step=7 ula_ridge=1": even(2, 0.5),
+        f"{asked} step=7 guard=33": even(10, 1.4),
+        f"{asked} step=7 guard=33 ula_ridge=1": even(2, 0.5),
     }
     report(write_report(stored(tmp_path / "study", arrays)))
     shapes = page.evaluate("$('pattern').layout.shapes")
