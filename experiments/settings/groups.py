@@ -8,25 +8,39 @@ from .experiment import packaged
 from .options import DESIGN, RUN
 from .values import Option, Options
 
-_TUNING = "Sampling and tuning:"
+_FIRST, _TUNING = "Most used:", "Sampling and tuning:"
+_CONSTANTS = (
+    "M solver imdsm_rule seed effort epsilon max_solves beta1 beta2 noise_variance noise_update "
+    "ula_ridge"
+)
+# A setting is listed in the first group that names it.
 _GROUPS = {
-    "Most used:": "method theta_ml max_aperture min_spacing alpha max_dipoles experiment file name",
+    _FIRST: "method theta_ml max_aperture min_spacing alpha max_dipoles experiment file name",
     "The beam and its sidelobes:": (
-        "gamma eta guard step sidelobes max_mask_level_db scan bandwidth frequency "
-        "reference reference_phase nulls"
+        "gamma eta guard step sidelobes max_mask_level_db reference reference_phase"
+    ),
+    "Scan and band:": "frequency scan bandwidth steering",
+    "More limits on the pattern:": (
+        "nulls max_pointing_error max_cross_polar_db min_directivity_dbi"
     ),
     "The elements and their weights:": (
-        "element element_axes touchstone element_exponent orientations ground min_dipoles "
+        "element element_axes element_exponent orientations ground min_dipoles "
         "redesign min_white_noise_gain_db"
     ),
-    "Where elements may stand:": "sites keep_out",
-    "Panels:": "max_width outline phi_ml guard_x",
+    "Panels:": "max_width outline phi_ml guard_x scan_x",
+    "Where elements may stand:": "sites pitch pitch_x stagger keep_out",
+    "Mutual coupling and the ports:": (
+        "coupling length radius touchstone max_vswr min_realised_gain_dbi"
+    ),
+    "Tolerances, phase shifters and attenuators:": (
+        "min_yield gain_error phase_error position_error tilt_error phase_bits gain_step_db "
+        "scan_step"
+    ),
     _TUNING: "samples tune",
 }
-
-
 _FIRST_FOR_DESIGN = (
-    "frequency theta_ml max_mask_level_db max_aperture min_spacing beamwidth guard max_dipoles"
+    "frequency element theta_ml max_mask_level_db beamwidth guard scan bandwidth max_aperture "
+    "max_width min_spacing max_dipoles"
 )
 
 
@@ -40,9 +54,9 @@ def _taken(left: Options, groups: dict[str, str]) -> dict[str, Options]:
 def design_groups(options: Options) -> dict[str, Options]:
     """The same for `design`."""
     left = dict(options)
-    groups = _taken(left, _GROUPS | {"Most used:": _FIRST_FOR_DESIGN, _TUNING: ""})
-    groups |= _taken(left, {"Where it is stored:": "out name"})
-    groups["The method, and its own constants:"] = left
+    groups = _taken(left, _GROUPS | {_FIRST: _FIRST_FOR_DESIGN, _TUNING: ""})
+    groups |= _taken(left, {"The method, and its own constants:": f"method alpha {_CONSTANTS}"})
+    groups["Where it runs, and where it is stored:"] = left
     return {title: options for title, options in groups.items() if options}
 
 
@@ -52,6 +66,6 @@ def grouped_options() -> dict[str, Options]:
     groups = _taken(left, _GROUPS)
     limit = Option(Number(optional=True), "tune within this limit; min.<measure> likewise")
     groups[_TUNING]["max.<measure>"] = limit
-    groups["Where and how it runs:"] = {key: it for key, it in left.items() if key in RUN}
-    groups["The methods' own constants:"] = {key: it for key, it in left.items() if key in DESIGN}
+    constants = _taken(left, {"The methods' own constants:": _CONSTANTS})
+    groups |= {"Where and how it runs:": left} | constants
     return {title: options for title, options in groups.items() if options}

@@ -2,13 +2,13 @@
 
 import math
 import shlex
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from sssta import METHODS, Spec
 from sssta.checks.element import element_notes
 from sssta.errors import shown
 from sssta.files.patterns import reference_notes
-from sssta.methods import settings_of, settings_read
+from sssta.methods import settings_of
 from sssta.physics.far_field import FarField
 from sssta.posing import problem_of
 from sssta.problem.cut import BEAM_LEVEL, STOP_LEVEL
@@ -17,6 +17,7 @@ from sssta.spec import DEFAULTS, FILES
 
 from .compose import Sweep
 from .grid import Design, intervals_of
+from .idle import beside_sites, idle_notes
 from .limits import doubtful_signs, limits_of
 
 MOST_SPANS = 6
@@ -26,13 +27,6 @@ LOBE_SAMPLES = 2  # with fewer to a lobe, a fit can put its peaks between the sa
 _COUNTING = ("max_dipoles", "min_dipoles", "max_mask_level_db")
 _UNCOUNTED = {method for method in METHODS if "max_dipoles" not in settings_of(method)}
 _SEEKING = set(METHODS) - _UNCOUNTED
-_NEEDS = {  # a setting, and what it has no effect without
-    "reference_phase": "a reference file",
-    "element_exponent": "element=cosine",
-    "orientations": "element=dipole",
-    "outline": "max_width",
-    "guard_x": "max_width",
-}
 
 
 def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
@@ -50,19 +44,19 @@ def sweep_notes(sweep: Sweep, designs: list[Design]) -> Iterator[str]:
         if idle and any(axes["reference"]):
             yield f"{', '.join(idle)} has no effect on a design with a reference file."
             break
+    for axes in (axes for axes in sweep.grids if any(axes["sites"])):
+        yield from beside_sites(key for key in DEFAULTS if axes[key] != [DEFAULTS[key]])
     yield from design_notes(designs)
 
 
-def design_notes(designs: list[Design]) -> Iterator[str]:
+def design_notes(designs: list[Design], used: Container[str] = ()) -> Iterator[str]:
+    """`used` are settings that the command reads itself, whether or not the designs do."""
     free_of_counts = [d.settings for d in designs if d.settings["method"] in _UNCOUNTED]
     for key in _COUNTING:
         if any(key in settings for settings in free_of_counts):
             yield f"{key} binds gridless and lattice alone. The other methods need not keep it."
     yield from _unlike_weights(designs)
-    for key, needed in _NEEDS.items():
-        using = [d.settings for d in designs if key in d.settings]
-        if using and not any(key in settings_read(s["method"], s) for s in using):
-            yield f"{key} has no effect without {needed}."
+    yield from idle_notes(designs, used)
     yield from _coarse_step(designs)
     yield from _elements(designs)
     files = (d.settings[key] for d in designs for key in FILES if key in d.settings)

@@ -12,6 +12,7 @@ from .arguments import defaults, read_arguments
 from .compose import Sweep
 from .grid import Design, design_of
 from .options import DESIGN, PLACE, SWEEP
+from .spacing import spacing_of_sites
 from .values import Option, Options, parse
 
 BUILDERS = {
@@ -70,6 +71,7 @@ def read_request(arguments: list[str]) -> Request:
     request = request.but(name=request.settings["name"] or BUILDERS["name"])
     if given.get("reference") and "sidelobes" not in given:
         request = request.but(sidelobes="copolar")  # the file describes one cut
+    request = with_spacing(request)
     if not given.get("beamwidth"):
         return request
     if clash := [key for key in ("guard", "reference") if given.get(key)]:
@@ -84,6 +86,13 @@ def _one_value(key: str, text: str, option: Option) -> Any:
         if "," not in text or key not in DESIGN:
             raise
         raise InputError(f"{error} design takes one value of each; sweep takes lists.") from None
+
+
+def with_spacing(request: Request) -> Request:
+    """Unless it was stated, that of the sites."""
+    if "min_spacing" in request.given:
+        return request
+    return request.but(min_spacing=spacing_of_sites(request.settings) or BUILDERS["min_spacing"])
 
 
 def with_guard(request: Request, level_db: float | None) -> Request:

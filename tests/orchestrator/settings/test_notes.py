@@ -35,3 +35,24 @@ def test_unlike_weights_under_a_mask_are_pointed_out(mask, tmp_path):
     assert "compares them fairly" in notes(f"method=gridless,{own}:line", mask)
     for fair in "method=gridless,airms redesign=minimax", "method=gridless", "method=airms,ula":
         assert "fairly" not in notes(*fair.split(), mask)
+
+
+@pytest.mark.parametrize(
+    ("idle", "needed"),
+    [
+        ("pitch_x=0.6", "pitch=0.5 max_width=2"),
+        ("stagger=0.5", "pitch=0.5 max_width=2"),
+        ("length=0.4", "coupling=scored"),
+        ("gain_error=1", "min_yield=90"),
+        ("scan_step=2", "phase_bits=4 scan=10"),
+    ],
+)
+def test_a_setting_that_needs_another_says_so(idle, needed):
+    assert f"{idle.partition('=')[0]} has no effect without" in notes("method=gridless", idle)
+    assert notes("method=gridless", idle, *needed.split()) == ""
+
+
+def test_sites_overrule_the_extents(tmp_path):
+    (sites := tmp_path / "sites.csv").write_text("y\n0\n1\n2\n")
+    assert "max_aperture has no effect with sites" in notes(f"sites={sites}", "max_aperture=4")
+    assert notes(f"sites={sites}") == ""
