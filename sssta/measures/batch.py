@@ -78,7 +78,8 @@ class Batch:
         for some in np.array_split(np.arange(len(each.scale)), 1 + len(each.scale) // size):
             fields = self._fields(block := each.take(some), radiator, currents)
             if isinstance(antenna, WiredAntenna):
-                fields += (block.columns(antenna) @ drives[0])[:, :, None] - fields[:, :, :1]
+                whole = block.responses(antenna.field(block.toward, drives[0], ratio, rough=True))
+                fields += (whole - fields[:, :, 0])[:, :, None].astype(np.complex64)
             parts.append((fields.real**2 + fields.imag**2).sum(axis=0))
         return np.concatenate(parts)
 

@@ -27,7 +27,8 @@ INSIDE = 0.998  # of the bound on |w|^2, since a penalty gives a little
 SPARE = 5e-4  # in the log of a power, which is 4.3 dB: what a constraint is kept with
 HOPELESS = 0.2  # a constraint that stays broken by more will not be kept
 MOST_FOR_INVERSE = 1600  # variables; beyond, keeping it costs more than an evaluation
-PATIENCE = 3  # times the iterations of a stage, under constraints
+# Under constraints a descent is slow to get going, and with the whole inverse it ends sharply.
+PATIENCE, SETTLED, FINAL = 400, 3e-3, 1e-4  # least iterations; tolerances, early and late
 SPREADS = 1.5  # of the field's error are added to each sample, to stand for built arrays
 BLUNTER = 128, 512  # divide the last sharpness: built, a lobe that is nearly the highest counts too
 FARTHEST = 1.0  # that a constraint is shifted at a time
@@ -131,7 +132,8 @@ class Optimiser:
         firm = task.enclosure._replace(firmness=stage.firmness)
         if self.problem.constraints:
             stage = stage._replace(
-                iterations=PATIENCE * stage.iterations, tolerance=stage.tolerance / PATIENCE
+                iterations=max(stage.iterations, PATIENCE),
+                tolerance=min(stage.tolerance, SETTLED) if not stage.exchange else FINAL,
             )
         stage = stage if len(task.free) else stage._replace(iterations=0)
         descent = self.model.descend(candidate, task._replace(stage=stage, enclosure=firm))
@@ -149,6 +151,13 @@ class Optimiser:
             stages[-1].exchange and len(task.free) and (self.problem.constraints or task.error)
         ):
             return replace(candidate, value=descent.value)
+        if (
+            isinstance(self.model, QuickWires)
+            and self.problem.feed.free_phases
+            and not self.problem.constraints
+        ):
+            descent, _ = self._through(candidate, task, FINISH[-2]._replace(bluntness=BLUNTER[0]))
+            return replace(candidate, value=descent.value)  # the full model's weights follow
         tried, last = [], FINISH[-2]
         for bluntness in (1, *BLUNTER) if task.error else (1,):
             if bluntness > 1:
@@ -185,6 +194,7 @@ class Optimiser:
             descent, task = self._through(
                 candidate, task._replace(shifts=task.shifts + moved), stage
             )
+            spare *= 2 if broken else 1
         return tried, task
 
 

@@ -88,6 +88,11 @@ def _searched(spec: Spec, problem: Problem, *, regular: bool) -> Layout:
         if first:
             search.adopt(first)
         found = counts.fewest(search, least, most, guess, goal)
+        if found[:2] > (0, goal) and most <= counts.FARTHEST * max(guess, counts.FEW):
+            # A miss is no worse than what the search for the lowest level finds by itself.
+            other = Search(problem, spec.seed, spec.effort, squares=search.squares, regular=regular)
+            if (lowest := counts.lowest(other, least, most, capacity))[:2] < found[:2]:
+                found = lowest
         return _layout(
             spec, search, found, missed if found.figure > goal and not found.broken else ""
         )

@@ -5,12 +5,19 @@ import math
 import numpy as np
 
 from ...problem import Problem
+from ...weights.optimiser import HOPELESS
 from .scout import BELOW_FLOOR, Result
 from .search import QUICK, Search
 
 WORTH_A_DIPOLE = 0.01  # dB
 STALLED = 0.1  # dB: where two larger counts in a row gain less, no more are tried
 MATCHED_DB = -60.0  # of the wanted pattern: another count could only fit the rounding in its file
+OUT_OF_REACH = 3.0  # dB: a full search gains less on a quick look
+STRIDE, FARTHEST, FEW = (
+    1.3,
+    4,
+    8,
+)  # of the looks beyond a stall, up to so many times the first guess
 CROWDED = 0.7  # of the count that fits: beyond it, fewer dipoles may do better
 
 
@@ -56,7 +63,9 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Re
     """The array of fewest dipoles whose figure is at most `goal`; failing that, the best."""
 
     def meeting() -> list[int]:
-        return sorted(n for n, found in search.results.items() if found[:2] <= (0, goal))
+        return sorted(
+            n for n, found in search.results.items() if found[:2] <= (0, goal) and not found.rough
+        )
 
     count = min(max(guess, least), most)
     search.run(count, QUICK, goal)
@@ -66,13 +75,22 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Re
         found = search.run(count := min(count + step, most), QUICK, goal)
         stalled = _stalled(before, found)
         step, stalls = 2 * step, stalls + 1 if stalled else 0
-    # A crowded aperture does worse again, so the steps may have passed over the counts that serve.
+    # The level does not fall steadily with the count: a lattice's shape changes, and a crowded
+    # aperture does worse again. So the steps may have stopped short, or passed what serves.
+    farthest = min(most, FARTHEST * max(guess, FEW))
+    while not meeting() and (count := math.ceil(STRIDE * max(search.results))) < STRIDE * farthest:
+        search.run(min(count, farthest), QUICK, goal)
     while not meeting() and (between := _beside_best(search, least)):
         search.run(between, QUICK, goal)
-    if not meeting():
-        search.run(_best(search))
-    step = max(1, count // 8)
     searched: set[int] = set()
+    while (
+        not meeting()
+        and _best(search) not in searched
+        and (not searched or search.results[_best(search)].rough)
+    ):
+        searched.add(count := _best(search))
+        search.run(count)
+    step = max(1, min(meeting(), default=0) // 8)
     while met := meeting():
         failed = max((n for n in search.results if n < met[0]), default=0)
         if met[0] > max(failed + 1, least):
@@ -80,7 +98,8 @@ def fewest(search: Search, least: int, most: int, guess: int, goal: float) -> Re
             step *= 2
         elif unsearched := {max(met[0] - 1, least), met[0]} - searched:
             searched.add(count := min(unsearched))
-            search.run(count)
+            if search.results[count][:2] <= (HOPELESS, goal + OUT_OF_REACH):
+                search.run(count)
         else:
             return search.results[met[0]]
     return search.results[_best(search)]

@@ -28,7 +28,7 @@ from ...solvers.softmax import Enclosure, X, Y
 from ...weights.candidate import FIXED, Candidate, Stage
 from ...weights.codes import coded, with_table
 from ...weights.least_squares import Fit
-from ...weights.optimiser import COARSE, FINE, FINISH, Optimiser, lowest_weights
+from ...weights.optimiser import COARSE, FINE, FINISH, HOPELESS, Optimiser, lowest_weights
 from ..layout import Layout
 from .on_sites import proposer_for
 from .proposals import Proposer
@@ -65,6 +65,7 @@ class Result(NamedTuple):
     broken: float  # by how much the constraints are, in logs of powers; more if the floor is
     figure: float  # the mask level, the margin's negative, or the residual, all in dB
     layout: Layout | None
+    rough: bool = False  # it was not finished, so it may pass its constraints by a little
 
 
 NOTHING = Result(math.inf, math.inf, None)
@@ -228,12 +229,15 @@ class Scout:
         report = self.screen(errand._replace(seeds=seeds, work=0.0))
         return report._replace(work=report.work + errand.work)
 
+    def far_from(self, candidate: Candidate, goal: float) -> bool:
+        level = self.problem.goal.decibels / np.log(10) * candidate.value
+        return bool(math.isfinite(goal) and not self.squares and level > goal + GOOD_GUESS)
+
     def finish(self, candidate: Candidate, goal: float = -math.inf) -> Result:
         """One that is far from a finite `goal` is only placed and scored."""
         problem, axes = self.problem, candidate.axes
         optimiser, enclosure = self._optimiser(len(axes), FINE), self._enclosure(axes)
-        level = problem.goal.decibels / np.log(10) * candidate.value
-        rough = math.isfinite(goal) and not self.squares and level > goal + GOOD_GUESS
+        rough = self.far_from(candidate, goal)
         geometry = problem.geometry.for_axes(axes)
         with one_thread():
             if self.regular and not (rough or isinstance(geometry, OnSites)):
@@ -247,7 +251,12 @@ class Scout:
             weights = candidate.taper * problem.steering(places, axes)
             if isinstance(problem.radiator, Wired) and problem.feed.free_phases and not rough:
                 weights = lowest_weights(problem, places, axes, weights, np.inf, near=True)
-            return self.judge(places, axes, weights)
+            found = self.judge(places, axes, weights)
+        if rough and problem.constraints:
+            return found._replace(
+                broken=found.broken if found.broken > HOPELESS else 0.0, rough=True
+            )
+        return found
 
     def last_resort(self, count: int) -> Result:
         """Too crowded to descend: a lattice may still fit."""

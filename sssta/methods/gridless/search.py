@@ -30,6 +30,7 @@ AHEAD, MOST_AHEAD = 4, 256  # errands that may be out at once: at the usual effo
 THINNINGS = 4  # errands into which a tabu search's work is cut
 FINALISTS, FINALISTS_ON_SITES = 3, 6
 WITHIN_REACH = 0.12  # of the best candidate's value (0.5 dB): finishing gains no more on it
+SAME = 0.01  # of two values: where finishing is dear, it is not done again for so little
 GUIDED = 3  # of an easier problem's best arrays are starts
 EVERY_CHOICE = 4000  # choices of sites, up to which all are tried at the usual effort
 USUAL_EFFORT = 10
@@ -44,6 +45,7 @@ class Search:
         self.pools: dict[int, list[Candidate]] = defaultdict(list)
         self.results: dict[int, Result] = {}
         self.descents = 0
+        self._finished: dict[int, float] = {}  # the value of a candidate that a quick look finished
         self._starts: dict[int, Candidate] = {}
         easier = problem.ideal() or (None if regular else self._off_sites())
         self._guide = easier and Search(easier, seed, effort, squares=squares, regular=regular)
@@ -189,12 +191,22 @@ class Search:
         self.explore(count, share, start)
         scout, crew, pool, feed = self.scout, current_crew(), self.pools[count], self.problem.feed
         most = FINALISTS_ON_SITES if scout.thinner and (count <= 32 or feed.equal) else FINALISTS
-        dear = feed.tolerances or not (self.problem.radiator.point_sources or feed.equal)
+        dear = (
+            feed.tolerances
+            or self.problem.constraints
+            or not (self.problem.radiator.point_sources or feed.equal)
+        )
         finalists = [
-            it for it in pool[: 1 if dear else most] if it.value < pool[0].value + WITHIN_REACH
+            it
+            for it in pool[: 1 + bool(self.problem.constraints) if dear else most]
+            if it.value < pool[0].value + WITHIN_REACH
         ]
         if share >= 1:
             goal = -math.inf
+            known = self._finished.get(count, math.inf)
+            finalists = [it for it in finalists if abs(it.value - known) > SAME or not dear]
+        elif finalists and not scout.far_from(finalists[0], goal):
+            self._finished[count] = finalists[0].value
         waits = [
             crew.submit(self.seconds(count) / 8, scout.finish, it, goal)
             for it in finalists[: None if share >= 1 else 1]
@@ -202,13 +214,15 @@ class Search:
         best = min((wait() for wait in waits), key=lambda each: each[:2], default=NOTHING)
         if best.layout is None and self.results.get(count, NOTHING).layout is None:
             best = scout.last_resort(count)
-        if (layout := best.layout) and (feed.stepped or feed.tolerances):
+        if (layout := best.layout) and (feed.stepped or feed.tolerances) and not best.rough:
             assert layout.weights is not None
             best = scout.judge(layout.positions, layout.axes, layout.weights, final=True)
         self._keep(count, best)
         return self.results[count]
 
     def _keep(self, count: int, found: Result) -> None:
+        if self.results.get(count, NOTHING).rough and found.layout and not found.rough:
+            del self.results[count]
         self.results[count] = min(
             self.results.get(count, NOTHING), found, key=lambda each: each[:2]
         )
