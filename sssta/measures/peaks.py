@@ -159,7 +159,7 @@ class _Climb:
         # Between the visible discs of neighbouring aims, less than a sample's width may hide.
         reach = math.sin(math.radians(self.coverage.reach))
         outer = 4 * math.ceil(np.pi / 4 * math.sqrt(reach * (1 + reach) / self.cell.min()) + 1)
-        odd = self._weakest()
+        odd = [] if self.coverage.listed else self._weakest()
         if self.rounded:
             odd += worst_states(self.pattern, self.cell, self.zone)
         if self.planar:

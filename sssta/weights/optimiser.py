@@ -24,7 +24,7 @@ from .quick_wires import QuickWires
 COARSE, FINE = 5, 10  # samples in a unit of u or v for each wavelength: searching, and finishing
 LEAST_SIZE = 3.0  # wavelengths
 INSIDE = 0.998  # of the bound on |w|^2, since a penalty gives a little
-SPARE = 5e-4  # in the log of a power, which is 4.3 dB: what a constraint is kept with
+SPARE = 1e-4  # in the log of a power, which is 4.3 dB: what a constraint is kept with
 HOPELESS = 0.2  # a constraint that stays broken by more will not be kept
 MOST_FOR_INVERSE = 1600  # variables; beyond, keeping it costs more than an evaluation
 # Under constraints a descent is slow to get going, and with the whole inverse it ends sharply.
@@ -173,7 +173,7 @@ class Optimiser:
         self, candidate: Candidate, task: Task, descent: Descent, stage: Stage
     ) -> tuple[list[tuple[float, float, float, Reals]], Task]:
         """Shift each constraint by what the scorer finds, until it holds with nothing to spare."""
-        tried, spare = [], SPARE * (20 if task.error else 1)
+        tried, spare = [], SPARE * (100 if task.error else 1)
         for _ in range(ROUNDS):
             broken, figure, excesses = judged(Score(self.pattern(candidate)))
             tried.append(
@@ -194,7 +194,7 @@ class Optimiser:
             descent, task = self._through(
                 candidate, task._replace(shifts=task.shifts + moved), stage
             )
-            spare *= 2 if broken else 1
+            spare *= 3 if broken else 1
         return tried, task
 
 
