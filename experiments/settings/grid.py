@@ -113,6 +113,12 @@ def _design(given: Iterable[_Term | None]) -> Design:
     return Design(_hash(text for *_, text in terms), _hash(work), settings)
 
 
+def work_of(stored: Mapping[str, Any]) -> str:
+    """That of a design from an older store, whose settings give each file as its digest."""
+    read = settings_read(stored["method"], stored) | {"method"}
+    return _hash(f"{key}={value}" for key, value in stored.items() if key in read)
+
+
 def _hash(texts: Iterable[str]) -> str:
     """It begins with a letter, since a spreadsheet would take 1234e5 for a number."""
     digest = hashlib.sha256(";".join(sorted(texts)).encode()).digest()

@@ -26,10 +26,10 @@ def rescore(store: Store) -> None:
         return
     _note(f"the scorer has changed, so the stored arrays ({len(numbers):,}) are scored again.")
     try:
-        _rescore(store, numbers, tables=True)
+        _rescore(store, tables=True)
     except Fault:
         store.detach()
-        _rescore(store, store.scored_otherwise(scorer_digest()), tables=False)
+        _rescore(store, tables=False)
         _note(f"{store.folder} cannot be written, so its files keep their earlier measures.")
 
 
@@ -37,8 +37,10 @@ def _note(text: str) -> None:
     print(wrapped(f"note: {text}", 2), file=sys.stderr)
 
 
-def _rescore(store: Store, numbers: set[int], *, tables: bool) -> None:
+def _rescore(store: Store, *, tables: bool) -> None:
     """The last batch is marked as scored only after the tables, which a kill would leave behind."""
+    store.upgrade()
+    numbers = store.scored_otherwise(scorer_digest())
     records = (record for record in store.records() if record.number in numbers)
     while batch := {record.number: record for record in islice(records, BATCH)}:
         figures = {number: _figures(store, record) for number, record in batch.items()}

@@ -20,7 +20,7 @@ from sssta import Array, InputError, Spec
 from sssta.files.given import UsersFile, file_of
 from sssta.spec import DEFAULTS, FILES, without_units
 
-from ..settings.grid import Design
+from ..settings.grid import Design, work_of
 from ..settings.record import copy_name
 from ..system.faults import writing
 
@@ -102,11 +102,42 @@ class Store:
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
+        self.upgrade()
         with writing(self.path), self.db:
-            if self._version < FORMAT:
-                self.db.execute(f"PRAGMA user_version = {FORMAT}")
-                self._version = FORMAT
             yield
+
+    def upgrade(self) -> None:
+        """Before the first change to a study of an older format."""
+        if self._version < FORMAT:
+            with writing(self.path), self.db:
+                self.db.execute("BEGIN IMMEDIATE")
+                if self.db.execute("PRAGMA user_version").fetchone()[0] < FORMAT:  # or another did
+                    self._part_by_mask()
+                    self.db.execute(f"PRAGMA user_version = {FORMAT}")
+            self._version = FORMAT
+
+    def _part_by_mask(self) -> None:
+        """Designs of a method that ignores max_mask_level_db shared one result, up to format 2.
+
+        That level now decides `meets`, so each level gets a work and a copy of its own.
+        """
+        query = "SELECT id, work, settings, result FROM designs WHERE instr(settings, ?)"
+        copies: dict[tuple[str, int], int | None] = {}
+        for id, old, text, number in self.db.execute(query, ('"max_mask_level_db"',)).fetchall():
+            if (work := work_of(json.loads(text))) == old:
+                continue
+            if number and (work, number) not in copies:
+                copies[work, number] = self.db.execute(
+                    "INSERT INTO results SELECT NULL, status, message, engine, finished, figures, "
+                    "versions, dipoles FROM results WHERE number = ?",
+                    (number,),
+                ).lastrowid
+            update = "UPDATE designs SET work = ?, result = ? WHERE id = ?"
+            self.db.execute(update, (work, copies.get((work, number)), id))
+        self.db.execute(
+            "DELETE FROM results "
+            "WHERE number NOT IN (SELECT result FROM designs WHERE result NOTNULL)"
+        )
 
     def plan(
         self,

@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import sqlite3
 
 import pytest
 
@@ -56,3 +57,22 @@ def test_its_pickles_work():
     spec, array, measures = pickle.loads((DATA / "designs.pickle").read_bytes())
     assert (array.names, spec.sites) == ((), None)
     assert sssta.evaluate(spec, array).error == pytest.approx(measures.error)
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_designs_that_shared_a_result_each_get_their_own_verdict(tmp_path, writable):
+    shutil.copy(DATA / "levels.db", path := tmp_path / "study.db")
+    store = Store(tmp_path)
+    (old,) = {(r.number, r.finished, str(r.dipoles)) for r in store.records()}
+    if not writable:
+        store.db = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)
+    rescore(store)
+    verdicts = [(row["max_mask_level_db"], row.get("meets")) for row in store.rows()]
+    assert verdicts == 2 * [(None, None), (-10, True), (-60, False)]
+    assert {(r.finished, str(r.dipoles)) for r in store.records()} == {old[1:]}
+    assert len({record.number for record in store.records()}) == 3
+
+    line = "method=ula max_aperture=2 min_spacing=0.5 guard=30 max_mask_level_db=none,-10,-60,-5"
+    store.plan(designs := expand(compose_sweep([*line.split(), "seed=0,1"]).grids))
+    assert len(store.states(designs)) == 6  # only the new level is to be computed
+    assert {(row["max_mask_level_db"], row.get("meets")) for row in store.rows()} == set(verdicts)
