@@ -9,44 +9,20 @@ from .array import Array
 from .errors import NoSolution
 from .files.dipoles import dipole_rows
 from .methods import TABLE, design
-from .methods.gridless import load_kernel
 from .methods.own import OwnFault, OwnMethod
-from .physics.wires import Wire
 from .provenance import engine_digest, scorer_digest, versions
+from .rehearsal import rehearse
 from .runtime.threads import one_thread
 from .scoring import evaluate
-from .solvers.l1 import TALLY, solve_l1
-from .spec import LIMITS, Spec
-
-_SHAPING = (
-    "max_width",
-    "reference",
-    "max_mask_level_db",
-    "sites",
-    "pitch",
-    "keep_out",
-)  # may call for the soft maximum
+from .solvers.l1 import TALLY
+from .spec import Spec
 
 
 def prepare(method: str, settings: dict[str, Any]) -> None:
     """Load what the design will need, so that neither its time nor its timeout counts that."""
     with one_thread():
         versions()
-    reads = TABLE[method].settings if method in TABLE else ()
-    if "effort" in reads:
-        load_kernel()
-    redesign = settings.get("redesign")
-    shaped = redesign == "uniform" or method == "lattice" or any(map(settings.get, _SHAPING))
-    if (
-        redesign == "minimax"
-        or any(settings.get(key) is not None for key in LIMITS)
-        or (shaped and "effort" in reads)
-    ):
-        load_kernel("minimax")
-    if settings.get("coupling", "none") != "none":
-        import_module("sssta.physics.wires.antenna").unit_moment(Wire())
-    if "solver" in reads:
-        solve_l1([[1]], [1], 0.5)  # loads its kernel
+        rehearse(method, TABLE[method].settings if method in TABLE else (), settings)
     if settings.get("solver") == "cvxpy":
         import_module("cvxpy")
 

@@ -18,6 +18,7 @@ from ..system.faults import Fault, both_ends
 from . import worker
 from .backlog import Backlog, Job, batch_seconds
 from .nodes import LABEL, Nodes
+from .parcels import Parcels
 from .session import Order
 
 PER_CPU = 2  # tasks in flight, so that a worker's next one is waiting
@@ -54,6 +55,7 @@ class Dispatcher:
         self.timeout, self.say = order.timeout, say
         self.limit = order.num_cpus if order.address else None  # our share of the user's cluster
         self.backlog, self.nodes = Backlog(), Nodes(lambda text: say(("note", text)))
+        self.parcels = Parcels()
         self.flying: dict[Any, _Flight] = {}
         self.probes: dict[Any, _Flight] = {}
         self.overdue: dict[str, list[Job]] = defaultdict(list)  # by node
@@ -69,7 +71,10 @@ class Dispatcher:
                 counted = time.monotonic()
             with suppress(queue.Empty):
                 jobs = inbox.get(block=not (self.flying or self.probes or due), timeout=TICK)
-                self.backlog.add([Job(*job) for job in jobs])
+                light = self.parcels.light
+                self.backlog.add(
+                    [Job(work, name, cost, light(it)) for work, name, cost, it in jobs]
+                )
             try:
                 self._submit()
                 self._collect()

@@ -21,7 +21,9 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
 Files = dict[str, bytes]  # a package's content, by path within it
-Packed = dict[str, Any]  # a design's settings; a value of type bytes is a pickle
+# A design's settings. A value of type bytes is a pickle. A tuple is a large pickle's digest, and
+# Ray's reference to it.
+Packed = dict[str, Any]
 # One of: result (pickled), failed (why), memory (why), unfit (why), changed; and the seconds spent.
 Outcome = tuple[str, Any, float]
 
@@ -50,7 +52,7 @@ def attempt(
         content: Any
         preparing = False
         try:
-            settings = {k: pickle.loads(v) if type(v) is bytes else v for k, v in packed.items()}
+            settings = _opened(packed)
             ours = (method := settings.pop("method")) in TABLE
             preparing = ours
             job.prepare(method, settings)
@@ -73,6 +75,24 @@ def attempt(
         yield kind, content, spent
         if kind not in ("result", "failed") or time.monotonic() > deadline:
             return
+
+
+def _opened(packed: Packed) -> dict[str, Any]:
+    """A worker keeps the large values of its last design, since the next is likely to have them."""
+    settings = {k: pickle.loads(v) if type(v) is bytes else v for k, v in packed.items()}
+    if large := {key: value for key, value in packed.items() if type(value) is tuple}:
+        import ray
+
+        # With the engine whose objects they are, which may be loaded anew.
+        kept = vars(sys.modules["sssta"]).setdefault("_large", {})
+        for digest in kept.keys() - {digest for digest, _ in large.values()}:
+            del kept[digest]
+        for key, (digest, reference) in large.items():
+            if digest not in kept:
+                content: Any = ray.get(reference)
+                kept[digest] = pickle.loads(content)
+            settings[key] = kept[digest]
+    return settings
 
 
 def described(error: BaseException) -> str:
