@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import inf
+from math import inf, isfinite
 
 from ..settings.limits import Limit, loss
 from ..study.store import Row
+from .asked import grave
 from .goals import default_ranking, usable
 
 
@@ -14,7 +15,7 @@ class Decision:
     best: Row | None
     reason: str = ""  # where there is no best
     nearest: Row | None = None
-    sound: Row | None = None  # where the best has a caution: the best that has none
+    sound: Row | None = None  # where the best has a grave caution: the best that has none
 
 
 def decide(
@@ -31,8 +32,8 @@ def decide(
 
     arrays = [row for row in rows if usable(row, ignore_spacing)]
     if within := sorted(filter(meets, arrays), key=rank):
-        sound = next((row for row in within if not row.get("cautions")), None)
-        return Decision(within[0], sound=sound if within[0].get("cautions") else None)
+        sound = next((row for row in within if not grave(row)), None)
+        return Decision(within[0], sound=sound if grave(within[0]) else None)
     close = [row for row in rows if usable(row, True)]
     if not close:
         return Decision(None, "No method found an array.")
@@ -46,8 +47,12 @@ def decide(
 def _binding(arrays: list[Row], limits: Sequence[Limit]) -> str:
     reasons = []
     for limit in limits:
-        closest = min(arrays, key=limit.excess)
-        if limit.excess(closest) == inf:
+        closest = min(arrays, key=lambda row: (limit.excess(row), limit.figure(row) is None))
+        if limit.measure == "meets" and limit.excess(closest):
+            judged = limit.figure(closest) is not None
+            why = "no array keeps every limit that was asked" if judged else "no limit was asked"
+            reasons.append(f"{limit} binds: {why}.")
+        elif limit.excess(closest) == inf and limit.figure(closest) is None:
             reasons.append(f"{limit} binds: no array has that figure.")
         elif limit.excess(closest):
             reasons.append(f"{limit} binds: the best reached is {limit.figure(closest):.6g}.")
@@ -64,6 +69,7 @@ def _nearest(arrays: list[Row], limits: Sequence[Limit]) -> Row:
     """Each excess counts beside the spread of its measure, so that units do not matter."""
     spreads = {}
     for limit in limits:
-        values = [limit.value, *(it for it in map(limit.figure, arrays) if it is not None)]
+        figures = (it for it in map(limit.figure, arrays) if it is not None and isfinite(it))
+        values = [limit.value, *figures]
         spreads[limit] = max(values) - min(values) or 1
     return min(arrays, key=lambda row: sum(x.excess(row) / spreads[x] for x in limits))

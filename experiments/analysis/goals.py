@@ -11,11 +11,13 @@ from ..settings.limits import Limit
 from ..study.store import Row
 
 MARGIN = "mask_margin_db"
+BUILT = "built_level_db"
 SAME_DB = 0.05  # levels are good to no more than this
 BEST = {
     "error": "Least error",
     "mask_level_db": "Lowest mask",
     "worst_polarisation_db": "Lowest mask",
+    BUILT: "Lowest as built",
     MARGIN: "Widest margin",
 }
 
@@ -37,6 +39,11 @@ def held(row: Row) -> str:
     return "worst_polarisation_db" if row["sidelobes"] == "all_polarisations" else "mask_level_db"
 
 
+def level(row: Row) -> str:
+    """The same, but as built where a yield is asked."""
+    return BUILT if row["min_yield"] else held(row)
+
+
 def aim(rows: Sequence[Row]) -> str:
     """The measure of how well an array serves the scenario of these designs.
 
@@ -47,8 +54,9 @@ def aim(rows: Sequence[Row]) -> str:
         return MARGIN
     first = rows[0]
     wide = first["sidelobes"] == "sphere" or first["scan"] or first["bandwidth"]
+    wide = wide or first["scan_x"] or first["min_yield"]
     masked = (r["redesign"] != "least_squares" or r["max_mask_level_db"] is not None for r in rows)
-    return held(first) if wide or any(masked) else "error"
+    return level(first) if wide or any(masked) else "error"
 
 
 def stated(rows: Sequence[Row]) -> list[Limit]:
@@ -56,7 +64,7 @@ def stated(rows: Sequence[Row]) -> list[Limit]:
     if any(MARGIN in row for row in rows):
         return [Limit("min", MARGIN, 0)]
     levels = {row["max_mask_level_db"] for row in rows} - {None}
-    return [Limit("max", held(rows[0]), level) for level in sorted(levels, reverse=True)]
+    return [Limit("max", level(rows[0]), each) for each in sorted(levels, reverse=True)]
 
 
 def requirements(rows: Sequence[Row]) -> list[Limit]:

@@ -11,13 +11,16 @@ from sssta.measures.catalogue import CAUTIONS
 from sssta.methods import TABLE, settings_of
 from sssta.physics.model import LIGHT_SPEED
 from sssta.provenance import engine_digest
-from sssta.spec import DEFAULTS, FILES, SCENARIO
+from sssta.spec import DEFAULTS, FILES, KINDS, SCENARIO
 
 from ..settings.arguments import spelled
 from ..study.store import Row
 
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's, in the order of the method table.
-_PALETTE = "009E73 CC79A7 D55E00 555555 0072B2 E69F00 56B4E9 332288 882255 999933 661100".split()  # noqa: SIM905
+_PALETTE = (
+    *("009E73", "CC79A7", "D55E00", "555555", "0072B2", "E69F00", "56B4E9"),
+    *("332288", "882255", "999933", "661100", "EE3377"),
+)
 COLOURS = {method: f"#{_PALETTE[i % len(_PALETTE)]}" for i, method in enumerate(TABLE)}
 _OWN_PALETTE = ("#000000", "#44AA99", "#AA4499", "#117733", "#CC6677")  # for users' own methods
 _SYMBOLS = {
@@ -30,7 +33,7 @@ _SYMBOLS = {
 }
 MISSING = "-"
 NOTABLE_DB = 1.0  # a smaller loss, or peak above the beam, is not worth words
-_LENGTHS = ("max_aperture", "max_width", "min_spacing", "ground")
+_LENGTHS = {key for key, kind in KINDS.items() if getattr(kind, "unit", "") == "wavelengths"}
 _IN_ENTRANT = ("imdsm_rule", "solver")
 
 
@@ -57,7 +60,7 @@ def value_text(row: Row, key: str) -> str:
     if key == "frequency" and row[key]:
         return f"{row[key] / 1e9:.12g}GHz" if row[key] >= 1e9 else f"{row[key] / 1e6:.12g}MHz"
     if key in _LENGTHS and row[key] and row["frequency"]:  # the shorter form is the one typed
-        return min(text, f"{row[key] * 1000 * LIGHT_SPEED / row['frequency']:.9g}mm", key=len)
+        return min(text, f"{row[key] * 1000 * LIGHT_SPEED / row['frequency']:.8g}mm", key=len)
     return text
 
 
@@ -65,16 +68,22 @@ def pairs(row: Row, keys: Iterable[str]) -> str:
     return " ".join(f"{key}={value_text(row, key)}" for key in keys)
 
 
+def _given(row: Row, keys: Iterable[str]) -> list[str]:
+    """Those that are not at their defaults. A table of sites speaks for the extents."""
+    implied = ("max_aperture", "max_width") if row["sites"] else ()
+    return [key for key in keys if row[key] != DEFAULTS[key] and key not in implied]
+
+
 def scenario_name(row: Row) -> str:
     always = "reference" if row["reference"] else "theta_ml", "gamma", "eta"
-    others = (key for key in SCENARIO if key not in always and row[key] != DEFAULTS[key])
+    others = (key for key in _given(row, SCENARIO) if key not in always)
     return pairs(row, (*always, *others))
 
 
 def design_name(row: Row) -> str:
     """The method, the beam, and whatever else is not at its default."""
     first = "reference" if row["reference"] else "theta_ml"
-    others = (key for key in DEFAULTS if key != first and row[key] != DEFAULTS[key])
+    others = (key for key in _given(row, DEFAULTS) if key != first)
     return f"{row['method']} {pairs(row, (first, *others))}"
 
 
@@ -132,6 +141,11 @@ def soundness(row: Row) -> list[str]:
     if (peak := row.get("peak_3d_db", 0)) >= max(NOTABLE_DB, lost + NOTABLE_DB / 2):
         said[0] += f" Its highest response, in any direction, is {peak:.1f} dB above the beam."
     return said + [f"Caution ({word}): {CAUTIONS[word]}." for word in cautions]
+
+
+def sound_title(row: Row) -> str:
+    """Of an array that is named beside one with a grave caution."""
+    return "with only a lesser caution" if row.get("cautions") else "with no caution"
 
 
 def tally(rows: Sequence[Row]) -> str:

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from ..settings.limits import ABOUT, Limit, loss
 from ..study.store import Row
-from .goals import BEST, SAME_DB, aim, by_scenario, requirements, usable
+from .asked import asked, keeps, limited
+from .goals import BEST, SAME_DB, aim, by_scenario, requirements, stated, usable
 from .labels import MISSING, counted, entrant
 
 DRAW = 1e-3  # of an error: searches that end on the same array differ by less
@@ -32,7 +33,7 @@ class Record(NamedTuple):
 class Score:
     entrant: str
     ranked: bool  # False if all its arrays break the spacing
-    solves: Record  # its designs that gave an array with the spacing kept
+    solves: Record  # its designs that gave an array, with the spacing and any other limit kept
     meets: Record  # the requirements of its scenarios that one of its arrays meets
     sparsest: Record  # of those that any method meets beside a rival: it needs no more dipoles
     fits: Record  # duels at an equal count, with a draw as half
@@ -55,13 +56,16 @@ class Scoreboard:
     fit: str  # the title of the duels at an equal count
     scenarios: int
     common: int  # scenarios that every ranked method solved
+    limited: bool = False  # some scenario has a limit besides its mask
+    unmet: int = 0  # scenarios that ask for limits, of which no array keeps all
 
     def headings(self) -> list[str]:
         return ["Solves", "Meets", "Sparsest", self.fit, "Seconds"]
 
     def legend(self) -> list[str]:
+        others = ", and every limit besides the mask" if self.limited else ""
         return [
-            "Solves: its designs that gave an array and kept min_spacing.",
+            f"Solves: its designs that gave an array and kept min_spacing{others}.",
             "Meets: the requirements (a mask, or else alpha) that one of those arrays meets.",
             "Sparsest: of the requirements that any method meets, those for which none needs "
             "fewer dipoles.",
@@ -69,6 +73,12 @@ class Scoreboard:
             f"Seconds: the median, over the {self.common:,} of "
             f"{counted(self.scenarios, 'scenario')} that the ranked methods all solved.",
         ]
+
+    def warning(self) -> str:
+        if not self.unmet:
+            return ""
+        where = f"{self.unmet:,} of {counted(self.scenarios, 'scenario')}"
+        return f"In {where}, no array of any method keeps every limit that was asked."
 
     def verdicts(self) -> list[Verdict]:
         """On each count on which two methods or more can be compared."""
@@ -94,21 +104,25 @@ def _those(figures: dict[str, float], best: float) -> list[str]:
 
 def scoreboard(rows: Sequence[Row], ignore_spacing: bool = False) -> Scoreboard:
     own = _by_entrant(rows)
-    solved = {name: sum(usable(r, ignore_spacing) for r in its) for name, its in own.items()}
-    ranked = [n for n, its in own.items() if solved[n] or not any(usable(r, True) for r in its)]
-    rivals, scenarios = {name for name in ranked if solved[name]}, by_scenario(rows)
+    spaced = {name: any(usable(r, ignore_spacing) for r in its) for name, its in own.items()}
+    ranked = [n for n, its in own.items() if spaced[n] or not any(usable(r, True) for r in its)]
+    scenarios = by_scenario(rows)
+    fit = [_fit(group, ignore_spacing) for group in scenarios] if len(own) > 1 else []
+    solved = Counter[str]()
+    for arrays in fit:
+        solved.update({name: len(its) for name, its in arrays.items()})
+    rivals, unmet = {name for name in ranked if solved[name]}, 0
     won, played = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     times: dict[str, list[float]] = defaultdict(list)
-    for group in scenarios if len(own) > 1 else ():
-        arrays = {
-            name: [row for row in its if usable(row, ignore_spacing)]
-            for name, its in _by_entrant(group).items()
-            if name in ranked
-        }
-        for name, key, halves in (
-            *_sparsest(arrays, requirements(group)),
-            *_duels(arrays, aim(group)),
-        ):
+    for group, every in zip(scenarios, fit, strict=False):
+        arrays = {name: its for name, its in every.items() if name in ranked}
+        required, loosest = requirements(group), stated(group)[:1]
+        outcomes = [*_sparsest(arrays, required), *_duels(arrays, aim(group))]
+        if limited(group[0]) and not required:
+            outcomes += [(name, "meets", 2 * bool(its)) for name, its in arrays.items()]
+        if limited(group[0]) or loosest:
+            unmet += not any(keeps(row, loosest) for its in arrays.values() for row in its)
+        for name, key, halves in outcomes:
             won[name, key] += halves
             played[name, key] += 1
         for name in rivals if all(arrays.get(name) for name in rivals) else ():
@@ -130,6 +144,8 @@ def scoreboard(rows: Sequence[Row], ignore_spacing: bool = False) -> Scoreboard:
         fit=fits.pop() if len(fits) == 1 else "Best fit",
         scenarios=len(scenarios),
         common=max(map(len, times.values()), default=0),
+        limited=any(limited(group[0]) for group in scenarios),
+        unmet=unmet,
     )
 
 
@@ -142,6 +158,15 @@ def _by_entrant(rows: Iterable[Row]) -> dict[str, list[Row]]:
     for row in rows:
         groups[entrant(row)].append(row)
     return groups
+
+
+def _fit(group: Sequence[Row], ignore_spacing: bool) -> dict[str, list[Row]]:
+    """Each method's arrays that may compete. One that broke a limit would win by doing so."""
+    limits = asked(group)
+    return {
+        name: [row for row in its if usable(row, ignore_spacing) and keeps(row, limits)]
+        for name, its in _by_entrant(group).items()
+    }
 
 
 def _best_by_count(rows: Sequence[Row], measure: str) -> dict[int, Row]:

@@ -22,6 +22,7 @@ ENTANGLED = 0.5  # share of one setting's variance that goes with another, from 
 CONSTANT = 1e-7  # spread, beside the figure's size, that is only rounding
 
 TOO_FEW = "too few designs"
+INFINITE = "some figures are infinite"
 TIED = "not varied apart from another setting"
 
 
@@ -65,6 +66,8 @@ class Settings:
 
     def shares(self, figures: Reals) -> dict[str, float | str]:
         """For each setting its share, or why that cannot be told. NaN is a design with none."""
+        if np.isinf(figures).any():  # to leave them out would hide the very worst
+            return dict.fromkeys(self.columns, INFINITE)
         kept = np.flatnonzero(np.isfinite(figures))
         y, doubts = figures[kept], self._doubts_among(kept)
         constant = not len(y) or np.ptp(y) <= CONSTANT * abs(y).max()

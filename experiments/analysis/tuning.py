@@ -18,6 +18,7 @@ from ..settings.grid import Design, counted, design_of, draw, intervals_of
 from ..settings.intervals import Interval, sobol_points
 from ..settings.limits import Limit, limits_of, loss
 from ..study.store import Row
+from .asked import MEETS, SETTINGS
 
 FIRST_ROUND = 8  # Sobol points, the same as without `tune`, before Optuna has anything to go by
 ROUND = 4  # later designs at a time, for each search; more would be asked for with less known
@@ -87,6 +88,9 @@ class Tuning:
         _check(sweep)
         grids = list(counted(sweep.grids, run["samples"]))
         self.measure, self.limits, self.samples = run["tune"], limits_of(run), run["samples"]
+        values = (value for axes in grids for key in SETTINGS for value in axes[key])
+        if any(value is not None for value in values) and run.get("min.meets") is None:
+            self.limits.append(MEETS)
         points = sobol_points(drawn, self.samples + SPARE)
         starts = {
             (design_of(fixed).id, *intervals.items()): (fixed, intervals)

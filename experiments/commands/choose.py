@@ -8,20 +8,34 @@ max.<measure>= and min.<measure>= set limits on any measure of results.csv.
 max.cautions=0 keeps only the arrays that have no caution.
 A design setting, such as theta_ml=60 or method=airms,gridless, keeps only the designs that have it.
 Without by, it names the fewest dipoles that keep max_mask_level_db or a mask file; or else the
-least error, or the lowest mask level where the scenario calls for that.
+least error, or the lowest mask level where the scenario calls for that. With min_yield, levels are
+those as built. An array that breaks a limit of its scenario, such as nulls or max_vswr, is named
+only as a nearest miss; min.meets=0 lets it in.
 """
 
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from sssta import InputError
+from sssta.files.given import file_of
 from sssta.kinds import Choice, Frequency, Number, Physical
+from sssta.posing import problem_of
+from sssta.scoring import pattern_in
+from sssta.spec import FILES
 
+from ..analysis.asked import asked, grave, limited
 from ..analysis.decision import Decision, decide
 from ..analysis.goals import aim, by_scenario, default_ranking, stated
-from ..analysis.labels import design_name, scenario_name, soundness, stale_note, value_text
+from ..analysis.labels import (
+    design_name,
+    scenario_name,
+    sound_title,
+    soundness,
+    stale_note,
+    value_text,
+)
 from ..analysis.scoreboard import scoreboard
 from ..analysis.sensitivity import sensitivity
 from ..console.matters import print_shares
@@ -32,6 +46,7 @@ from ..settings.intervals import among
 from ..settings.limits import (
     ABOUT,
     CAUTIOUS,
+    MEETING,
     TUNABLE,
     Limit,
     doubtful_signs,
@@ -42,7 +57,7 @@ from ..settings.options import DESIGN, PLACE
 from ..settings.values import Flag, Option, Options
 from ..study.csv_views import FIGURES, write_results
 from ..study.folder import open_study
-from ..study.store import Row
+from ..study.store import Row, array_of
 
 GOALS = tuple(measure for measure in TUNABLE if ABOUT[measure].better)
 OWN: Options = PLACE | {
@@ -51,7 +66,7 @@ OWN: Options = PLACE | {
     "frequency": Option(Frequency(), "for positions in millimetres; none: the study's own"),
     "format": Option(Choice(("text", "csv")), "csv: only the chosen rows of results.csv", "text"),
 }
-LIMITS = limit_options(("max", "min"), TUNABLE, "a limit") | CAUTIOUS
+LIMITS = limit_options(("max", "min"), TUNABLE, "a limit") | CAUTIOUS | MEETING
 LIMITS |= {
     f"{side}.{count}": Option(Number(optional=True), "a limit")
     for count in FIGURES
@@ -84,10 +99,16 @@ def main(arguments: list[str]) -> int:
         _write_csv(answers)
         return 0
     ids = {row["id"] for _, answer in answers for row in (answer.best, answer.sound) if row}
-    dipoles = {r.row["id"]: r.dipoles for r in store.records() if r.row["id"] in ids}
+    records = {record.row["id"]: record for record in store.each(sorted(ids))}
+
+    def show(row: Row) -> None:
+        record = records[row["id"]]
+        pattern = pattern_in(problem_of(store.spec(row)), array_of(record))
+        print_dipoles(record.dipoles, settings["frequency"] or row["frequency"], pattern)
+
     for question, answer in answers:
         say(f"== {question.name}", 3)
-        _print_answer(question, answer, dipoles, settings["frequency"])
+        _print_answer(question, answer, show)
         print()
     if ids:
         say("phase_deg is for hardware (e^{+jwt}): the phase of the conjugate weight.")
@@ -105,11 +126,16 @@ def _questions(rows: list[Row], settings: dict[str, Any]) -> Iterator[Question]:
     limits = limits_of(settings)
     for group in by_scenario(rows):
         name, masks = scenario_name(group[0]), [] if settings["by"] else stated(group)
+        # With `by`, a mask that stands alone binds nothing, and the answer says if it is missed.
+        bound = settings.get("min.meets") is not False and (masks or limited(group[0]))
+        others = asked(group) if bound else []
         for mask in masks:
             level = f" max_mask_level_db={mask.value:g}" * (mask.side == "max")
-            yield Question(name + level, group, "dipoles", [mask, *limits])
+            yield Question(name + level, group, "dipoles", [mask, *others, *limits])
         if not masks:
-            yield Question(name, group, settings["by"] or default_ranking(group), limits)
+            others += stated(group)[:1] if bound else []
+            by = settings["by"] or default_ranking(group)
+            yield Question(name, group, by, [*others, *limits])
 
 
 def _kept(rows: list[Row], settings: dict[str, Any]) -> list[Row]:
@@ -130,8 +156,10 @@ def _kept(rows: list[Row], settings: dict[str, Any]) -> list[Row]:
 
 def _has(row: Row, key: str, wanted: list[Any]) -> bool:
     """A file is known by the digest in the name of the study's copy."""
-    if any(f".{v.digest}." in str(row[key]) for v in wanted if hasattr(v, "content")):
+    if any(f".{file.digest}." in str(row[key]) for v in wanted if (file := file_of(v))):
         return True
+    if key in FILES:  # or by what was typed in its place
+        return row[key] in [v and str(v) for v in wanted if not file_of(v)]
     hertz = row["frequency"]
     return among(
         row[key], [v.at(hertz) if isinstance(v, Physical) and hertz else v for v in wanted]
@@ -147,40 +175,44 @@ def _write_csv(answers: list[tuple[Question, Decision]]) -> None:
     write_results([answer.best for _, answer in answers if answer.best], sys.stdout)
 
 
-def _print_answer(
-    question: Question, answer: Decision, dipoles: dict[str, Any], frequency: float | None
-) -> None:
+def _print_answer(question: Question, answer: Decision, show: Callable[[Row], None]) -> None:
     if not answer.best:
         say(f"Nothing qualifies. {answer.reason}")
         if answer.nearest:
             _describe("Nearest miss", answer.nearest, question)
         return
     _describe(f"Best by {question.by}", answer.best, question)
-    print_dipoles(dipoles[answer.best["id"]], frequency or answer.best["frequency"])
+    show(answer.best)
     if answer.sound:
         print()
-        _describe("Best with no caution", answer.sound, question)
-        print_dipoles(dipoles[answer.sound["id"]], frequency or answer.sound["frequency"])
-    elif answer.best.get("cautions"):
+        _describe(f"Best {sound_title(answer.sound)}", answer.sound, question)
+        show(answer.sound)
+    elif grave(answer.best):
         say("Every array that qualifies has a caution.")
 
 
 def _describe(title: str, row: Row, question: Question) -> None:
-    limits = dict.fromkeys([*question.limits, *stated([row])])
+    limits = {str(x): x for x in (*question.limits, *stated([row]), *asked([row]))}.values()
     say(f"{title}: {design_name(row)}, id={row['id']}", 2)
     shown = [
         question.by,
         aim(question.rows),
-        *(x.measure for x in limits if x.measure != "cautions"),
+        *(x.measure for x in limits if x.measure not in ("cautions", "meets")),
     ]
     say(figures_line(row, shown), 2)
     for sentence in soundness(row):
         say(sentence, 2)
     for limit in limits:
+        if limit.measure == "meets":
+            continue
         if (figure := limit.figure(row)) is None:
             say(f"It has no {limit.measure}.")
         elif limit.excess(row):
             say(f"It misses {limit} with {figure:.6g}.", 2)
+    if (meets := row.get("meets")) is not None:
+        say(
+            f"It {'keeps' if meets else 'does not keep'} every limit that its design was asked for."
+        )
     if not row["meets_spacing"]:
         say(f"It breaks min_spacing={row['min_spacing']:g} with {row['smallest_spacing']:.4g}.")
     if row["message"]:

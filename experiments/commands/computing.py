@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from sssta.job import code_digest
 from sssta.provenance import versions
 from sssta.spec import DEFAULTS
 
-from ..analysis.labels import counted, design_name, stale_note
+from ..analysis.labels import counted, design_name, stale_note, value_text
 from ..analysis.tuning import Tuning
 from ..cluster.costs import cost
 from ..cluster.runner import Runner
@@ -24,6 +24,7 @@ from ..study.store import SETTLED, Result, State, Store
 from ..tracking.link import Link
 
 FAILURES_TOLD = 3
+GAPS_TOLD = 6
 REFRESH = 60.0  # seconds between rewrites of the CSV files during a sweep
 REFRESH_SHARE = 0.02  # of the time, at most: those of a large study take long
 
@@ -58,9 +59,25 @@ def announce(
         f"{len(missing):,} to compute"
         + (f" and {shared:,} that share their results." if shared else ".")
     )
+    if sweep.gaps:
+        say(_spacing(sweep.gaps, designs))
     notes(_doubts(designs, kept))
     notes(sweep_notes(sweep, designs))
     return missing
+
+
+def _spacing(gaps: Sequence[float], designs: list[Design]) -> str:
+    def said(gap: float, hertz: float | None) -> str:
+        text = value_text({"min_spacing": gap, "frequency": hertz}, "min_spacing")
+        return text if text.endswith("mm") else f"{gap:.6g}"
+
+    used = {
+        (d.settings.get("min_spacing", DEFAULTS["min_spacing"]), d.settings.get("frequency")): None
+        for d in designs
+    }
+    texts = list(dict.fromkeys(said(gap, hertz) for gap, hertz in used if gap in gaps))
+    listed = ",".join(texts[:GAPS_TOLD]) + ",..." * (len(texts) > GAPS_TOLD)
+    return f"min_spacing={listed}: the gap between the closest sites, since none was stated."
 
 
 def _doubts(designs: list[Design], kept: dict[str, State]) -> Iterator[str]:

@@ -9,6 +9,7 @@ The report of a large study draws only its best arrays. Those that id names are 
 from sssta import InputError
 from sssta.errors import shown
 
+from ..analysis.beam_table import write_beam_table
 from ..page.build import write_report
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.options import PLACE
@@ -28,6 +29,7 @@ def main(arguments: list[str]) -> int:
     rows = list(store.rows())
     named = [_whole_id(start, rows) for start in (settings["id"] or "").lower().split(",") if start]
     write_tables(store)
+    write_beam_table(store, rows)
     print(write_report(store, rows, named=named))
     return 0
 

@@ -4,6 +4,7 @@
   sssta sweep theta_ml=-70,0,60 method=airms,gridless
   sssta sweep 'theta_ml=range(0,91,10)' name=scan
   sssta sweep 'alpha=interval(0.3,0.9)' samples=32 tune=error max.dipoles=9
+  sssta sweep method=given sites=my_array.csv 'theta_ml=range(-60,61,5)'
   sssta sweep file=my_study.yaml
 
 `python -m experiments.sweep` is the same command. A design setting takes a value, a comma list,
@@ -21,13 +22,14 @@ from typing import Any
 
 from sssta.frames import RECEIPT
 
+from ..analysis.beam_table import write_beam_table
 from ..analysis.labels import tally
 from ..analysis.scoreboard import Scoreboard, scoreboard
 from ..analysis.tuning import Tuning
 from ..cluster.runner import Runner
 from ..console.summaries import print_scoreboard
 from ..console.sweep_table import print_designs, print_tuned
-from ..console.terminal import command, note
+from ..console.terminal import command, note, notes
 from ..settings.arguments import print_help, wants_help
 from ..settings.compose import Sweep, compose_sweep
 from ..settings.grid import Design, expand
@@ -128,6 +130,9 @@ def _conclude(
     report, total = write_report(store, rows, board), len(rows)
     place = _place(sweep.run)
     print(f"Tables  {store.folder / 'results.csv'}, {store.folder / 'dipoles.csv'}")
+    if beams := write_beam_table(store, rows):
+        print(f"Beams   {beams.path}")
+        notes(beams.caveats())
     print(f"Report  {report}\nChoose  {command('choose')} {place}")
     with meter("Waiting for MLflow (Ctrl-C is safe):", total, total) as progress:
         trouble = link.finish(lambda logged: progress.show(logged, logged))

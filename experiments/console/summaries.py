@@ -31,9 +31,11 @@ def print_scoreboard(board: Scoreboard) -> None:
         say(line, 2)
     if not all(score.ranked for score in board.scores):
         say("*: not ranked, since its arrays break min_spacing.")
+    if board.unmet:
+        say(board.warning())
     print()
     for title, winners, reason in board.verdicts():
-        say(f"{title:<14} {', '.join(winners)}: {reason}", 15)
+        say(f"{title:<15} {', '.join(winners)}: {reason}", 16)
 
 
 def figures_line(row: Row, more: Sequence[str] = ()) -> str:

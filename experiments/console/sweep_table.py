@@ -8,6 +8,7 @@ from sssta.measures.catalogue import CAUTIONS
 from sssta.methods import settings_read
 from sssta.spec import DEFAULTS
 
+from ..analysis.asked import asked, limited
 from ..analysis.goals import aim, by_scenario, held, own_requirement
 from ..analysis.labels import MISSING, entrant, number, pairs, soundness, value_text, varying
 from ..analysis.published import published
@@ -22,6 +23,12 @@ _SHORT = {
     "worst_polarisation_db": "worst\npol. dB",
     "mask_level_db": "mask\ndB",
     "mask_margin_db": "margin\ndB",
+    "built_level_db": "built\ndB",
+    "null_margin_db": "null\nmargin",
+    "pointing_error": "off\naim",
+    "cross_polar_db": "cross\npol. dB",
+    "active_vswr": "VSWR",
+    "realised_gain_dbi": "gain\ndBi",
     "directivity_dbi": "D\ndBi",
     "white_noise_gain_db": "WNG\ndB",
     "seconds": "time\ns",
@@ -51,7 +58,11 @@ def print_designs(rows: Sequence[Row], beside_paper: bool, more: Sequence[str] =
     for row in rows:
         groups.setdefault(tuple(_setting(row, key) for key in keys), []).append(row)
     rows = [row for group in groups.values() for row in group]
-    aims = [*map(aim, by_scenario(rows)), *more]
+    scenarios = by_scenario(rows)
+    aims = [*map(aim, scenarios), *more]
+    aims += [limit.measure for group in scenarios for limit in asked(group)]
+    aims += ["active_vswr"] * any("active_vswr" in row for row in rows)
+    aims += ["meets"] * any(map(limited, rows))
     aims += [held(row) for row in rows if row["sidelobes"] == "all_polarisations"]
     settings = [Column(key, key, [_setting(row, key) for row in rows]) for key in keys]
     figures = _figures(rows, aims, beside_paper)
@@ -75,8 +86,8 @@ def print_designs(rows: Sequence[Row], beside_paper: bool, more: Sequence[str] =
 def print_tuned(best: Sequence[Row], measure: str, limits: Sequence[Limit]) -> None:
     within = f", within {' and '.join(map(str, limits))}" if limits else ""
     say(f"The best that tuning found by {measure}{within}:")
-    limited = (limit.measure for limit in limits if limit.measure != "cautions")
-    print_designs(best, beside_paper=False, more=[measure, *limited])
+    bound = (limit.measure for limit in limits if limit.measure != "cautions")
+    print_designs(best, beside_paper=False, more=[measure, *bound])
     print()
     for row in (row for row in best if row["status"] == "ok"):
         missed = " and ".join(str(limit) for limit in limits if limit.excess(row))
@@ -124,6 +135,7 @@ def _print_legend(rows: Sequence[Row], columns: list[Column], left_out: list[str
     missed = {_missed(row) for row in rows}
     said += ["!: aims at alpha, and misses."] * ("error" in missed)
     said += ["!: misses the mask."] * bool(missed - {"error", None})
+    said += ["meets: keeps every limit that was asked."] * ("meets" in titles)
     said += ["*: breaks min_spacing."] * any(row.get("meets_spacing") is False for row in rows)
     said += ["none: no_solution."] * any(row["status"] == "no_solution" for row in rows)
     say(" ".join(said))
@@ -157,6 +169,8 @@ def _missed(row: Row) -> str | None:
 
 
 def _cell(row: Row, key: str, form: str) -> str:
+    if key == "meets":
+        return MISSING if key not in row else "yes" if row[key] else "no"
     if key != "dipoles":
         return "!" * (key == _missed(row)) + number(row.get(key), form)
     if row["status"] != "ok":

@@ -4,7 +4,8 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const rows = data.columns.id.map((_, index) => ({ index }));
 for (const [key, values] of Object.entries(data.columns)) {
-  values.forEach((value, index) => (rows[index][key] = value));
+  const revived = (value) => (key in data.measures && typeof value === "string" ? Number(value) : value); // an infinite one
+  values.forEach((value, index) => (rows[index][key] = revived(value)));
 }
 // A large study lists the best arrays beside its coarser grid. They would bias a trend.
 const grid = rows.filter((row) => !row.extra);
@@ -18,17 +19,18 @@ const SYMBOLS = [
 ];
 
 const $ = (id) => document.getElementById(id);
-const title = (key) => MEASURES[key]?.[0] ?? (key in UNITS ? `${key} (${UNITS[key]})` : key.replace(/^cautions$/, "Cautions"));
+const title = (key) => MEASURES[key]?.[0] ?? (key in UNITS ? `${key} (${UNITS[key]})` : { cautions: "Cautions", meets: "Meets its limits" }[key] ?? key);
 const loss = (row, key) => row[key] * MEASURES[key][2];
 const cautionsOf = (row) => row.cautions?.split(";").filter(Boolean) ?? [];
-const usable = (row) => row.status === "ok" && row.meets_spacing;
+const usable = (row) => row.status === "ok" && row.meets_spacing && !row.breaks;
 const symbol = (entrant) => SYMBOLS[entrants.indexOf(entrant) % SYMBOLS.length];
-const settingsOf = (row, keys = data.swept) => keys.map((key) => `${key}=${row[key]}`).join(" ");
+const settingsOf = (row, keys = data.swept) => keys.map((key) => `${key}=${row[key]}${UNITS[key] === "mm" ? "mm" : ""}`).join(" ");
 const decibels = (amplitude) => 20 * Math.log10(Math.max(amplitude, 1e-15));
-const fixed = (value, digits) => (value == null ? "–" : value.toFixed(digits).replace(/^-(?=[0.]*$)/, ""));
+const fixed = (value, digits) => (value == null ? "–" : value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("Infinity", "∞"));
 
 function shown(row, key) {
   if (key === "cautions") return row.status === "ok" ? cautionsOf(row).join(", ").replaceAll("_", " ") || "none" : "";
+  if (key === "meets") return row.meets == null ? "–" : row.meets ? "yes" : "no";
   if (!(key in MEASURES)) return String(row[key]);
   if (key === "dipoles" && row.status !== "ok") return row.status.replace("_", " ");
   return (key === "dipoles" && !row.meets_spacing ? "*" : "") + fixed(row[key], MEASURES[key][1]);

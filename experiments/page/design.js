@@ -2,15 +2,17 @@
 "use strict";
 
 const DIPOLE_LENGTH = 0.47; // wavelengths
+const EMPTY = { name: "empty sites", mode: "markers", hoverinfo: "skip", marker: { symbol: "circle-open", size: 5, color: "#9aa4b1" } };
 
 /** A panel seen from the front, with each element's amplitude as its colour. */
-function showSites(row) {
+function showSites(row, drawing) {
   const [axes, y, real, imaginary, x = y.map(() => 0)] = data.dipoles[row.index];
   const scenario = data.scenarios[row.scenario];
   const levels = amplitudes(real, imaginary);
   const [width, length] = scenario.panel.sides;
   const ends = (places, along) => places.flatMap((place, n) =>
     [...[-0.5, 0.5].map((end) => place + (axes[n] === along && scenario.oriented ? end * DIPOLE_LENGTH : 0)), null]);
+  const [emptyX, emptyY] = drawing?.empty ?? [[], []];
   draw($("sites"), [
     { x: ends(x, "x"), y: ends(y, "y"), mode: "lines", line: { color: "#566170", width: 2 }, hoverinfo: "skip" },
     {
@@ -22,6 +24,7 @@ function showSites(row) {
         colorbar: { title: { text: "dB" }, thickness: 14 },
       },
     },
+    ...(emptyX.length ? [{ x: emptyX, y: emptyY, ...EMPTY }] : []),
   ], {
     height: 500,
     showlegend: false,
@@ -29,7 +32,7 @@ function showSites(row) {
     title: { text: `${designName(row)} to scale, with its amplitudes`, font: { size: 13 } },
     xaxis: axis("x (λ)"),
     yaxis: axis("y (λ)", { scaleanchor: "x" }),
-    shapes: [{
+    shapes: scenario.panel.outline && [{
       type: scenario.panel.outline === "ellipse" ? "circle" : "rect", x0: 0, y0: 0, x1: width, y1: length,
       layer: "below", line: { color: "#9aa4b1", width: 1 },
     }],
@@ -45,6 +48,7 @@ function amplitudes(real, imaginary) {
 
 function dipoleTable(row) {
   const [axes, y, real, imaginary, x] = data.dipoles[row.index];
+  const names = data.names[row.index];
   const { millimetres } = data.scenarios[row.scenario];
   const columns = (x ? [["x", x], ["y", y]] : [["Position", y]]).flatMap(([name, places]) => [
     [`${name} (λ)`, places.map((place) => fixed(place, 4))],
@@ -54,13 +58,14 @@ function dipoleTable(row) {
     ["Orientation", axes],
     ["Amplitude (dB)", amplitudes(real, imaginary).map((level) => fixed(level, 2))],
     ["Hardware phase (°)", real.map((part, n) => fixed((Math.atan2(-imaginary[n], part) * 180) / Math.PI, 2))]);
+  if (names) columns.unshift(["Site", names]);
   const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
   return element("div", { className: "dipoles" }, element("table", {},
     line("th", columns.map(([heading]) => heading)),
     ...y.map((_, n) => line("td", columns.map(([, cells]) => cells[n])))));
 }
 
-function showLayout(arrays) {
+function showLayout(arrays, drawingFor) {
   const half = DIPOLE_LENGTH / 2;
   const traces = arrays.flatMap((row, i) => {
     const [axes, positions] = data.dipoles[row.index];
@@ -68,6 +73,7 @@ function showLayout(arrays) {
     const ends = (centre, along) => positions.flatMap((position, n) =>
       [...[-half, half].map((end) => centre(position) + (axes[n] === along ? end : 0)), null]);
     const letters = data.scenarios[row.scenario].oriented && axes.length <= 60 ? [...axes] : [];
+    const [, empty] = drawingFor(row)?.empty ?? [[], []];
     return [
       { x: ends((position) => position, "y"), y: ends(() => y, "z"), mode: "lines", line: { color, width: 3 }, hoverinfo: "skip" },
       {
@@ -76,6 +82,7 @@ function showLayout(arrays) {
         hovertemplate: "%{text} dipole at %{x:.3f} λ<extra></extra>",
       },
       { x: positions, y: positions.map(() => y + 0.4), mode: "text", text: letters, hoverinfo: "skip" },
+      ...(empty.length ? [{ x: empty, y: empty.map(() => y), ...EMPTY }] : []),
     ];
   });
   draw($("layout"), traces, {
@@ -96,12 +103,13 @@ function details(row) {
   const warnings = [
     row.meets_spacing === false && "This array breaks min_spacing.",
     row.mask_missed && "This array misses its mask.",
+    row.breaks && `This array breaks ${row.breaks}.`,
     ...cautionsOf(row).map((word) => `Caution (${word}): ${data.cautions[word]}.`),
     row.status === "ok" ? row.message : `${row.status}: ${row.message}`,
   ];
   card.append(...warnings.filter(Boolean).map((text) => element("p", { className: "warning" }, text)));
   if (row.status !== "ok") return card;
-  const figures = Object.keys(MEASURES).filter((key) => row[key] != null);
+  const figures = [...Object.keys(MEASURES), "meets"].filter((key) => row[key] != null);
   card.append(
     element("dl", {}, ...figures.flatMap((key) => [element("dt", {}, title(key)), element("dd", {}, shown(row, key))])),
     row.index in data.dipoles ? dipoleTable(row) : "");
@@ -132,11 +140,12 @@ async function setOpen(open) {
   const [lines, panels] = [false, true].map((planar) =>
     arrays.filter((row) => row.index in data.dipoles && !!data.scenarios[row.scenario].panel === planar));
   const mapped = drawings.find(({ maps }) => maps);
+  const drawingFor = (row) => drawings.find((drawing) => drawing.row === row);
   const charts = {
     pattern: [drawings.length, () => showCut($("pattern"), drawings, false)],
     across: [crossed.length, () => showCut($("across"), crossed, true)],
-    layout: [lines.length, () => showLayout(lines)],
-    sites: [panels.length, () => showSites(panels[0])],
+    layout: [lines.length, () => showLayout(lines, drawingFor)],
+    sites: [panels.length, () => showSites(panels[0], drawingFor(panels[0]))],
     sphere: [mapped, () => showSphere(mapped)],
   };
   $("pattern-hint").hidden = !drawings.length;

@@ -9,10 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sssta import Array, Spec
-from sssta._types import Reals
+from sssta._types import Flags, Reals
+from sssta.array import places_of
+from sssta.limits.nulls import Null
 from sssta.measures.pattern import Pattern
 from sssta.physics.directions import Directions, in_cut, on_cones, over_disc, sind
 from sssta.plot.levels import Slice, states_drawn
+from sssta.problem.sites import Listed
 from sssta.scoring import pattern_of
 
 from .packing import curve, image, packed
@@ -21,6 +24,7 @@ PER_DEGREE = 5, 100  # samples of a cut, at least and at most
 PIXELS = 181, 401  # along a map's side
 PER_LOBE = 5  # pixels
 TURNS = 37  # round a line, where a pattern changes slowly
+MOST_SITES = 2500  # that are drawn; more would be a drawing grid
 
 
 class Drawing(NamedTuple):
@@ -62,6 +66,7 @@ def drawing(spec: Spec, array: Array, *, whole: bool) -> Drawing:
         "spans": np.clip(getattr(problem.zone.region, "spans", ()), -9, 9).tolist(),
         "limits": [_segments(pattern, side) for side in (1, 2)] if problem.cut.corners else None,
         "wanted": _wanted(pattern),
+        "empty": _empty(pattern, array) if whole else None,
         "cuts": [_levels(cut, worst) for cut in cuts],
         "maps": _maps(pattern, planar) if whole else None,
     }
@@ -78,14 +83,34 @@ def _levels(cut: Slice, worst: bool) -> dict[str, Any]:
         curve(gain * cut.pattern.level(cut.toward, copolar=copolar, rough=True))
         for copolar in (True, False)
     )
-    changes = np.flatnonzero(np.diff(np.r_[False, cut.masked(), False])).reshape(-1, 2)
+    problem, (u, v, _) = cut.pattern.problem, cut.toward
+    nulls = [
+        [*span, limit.value + 20 * math.log10(gain)]
+        for limit in problem.limits
+        if isinstance(limit, Null)
+        for span in _spans(cut, limit.region.holds(u, v, problem.coverage.beam))
+    ]
     return {
         "angles": curve(cut.angles),
         "own": own,
         "envelope": envelope,
         "worst": curve(10 ** (cut.worst() / 20)) if worst else None,
-        "masked": cut.angles[changes - np.arange(2)].tolist(),
+        "masked": _spans(cut, cut.masked()),
+        "nulls": nulls,
     }
+
+
+def _spans(cut: Slice, inside: Flags) -> list[list[float]]:
+    changes = np.flatnonzero(np.diff(np.r_[False, inside, False])).reshape(-1, 2)
+    return cut.angles[changes - np.arange(2)].tolist()
+
+
+def _empty(pattern: Pattern, array: Array) -> list[list[float]] | None:
+    """x and y of the sites that hold no element."""
+    geometry = pattern.problem.geometry
+    if not isinstance(geometry, Listed) or geometry.fine or len(geometry.sites) > MOST_SITES:
+        return None
+    return np.delete(geometry.sites, geometry.index(places_of(array)), axis=0).T.round(4).tolist()
 
 
 def _maps(pattern: Pattern, planar: bool) -> dict[str, Any]:

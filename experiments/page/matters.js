@@ -39,6 +39,10 @@ function showShares() {
 /** The height of each value on its axis, from 0 to 1, and the values to write beside the axis. */
 function parallelAxis(found) {
   const values = [...new Set(found)].sort(compare);
+  if (values.length > 1 && values.at(-1) === Infinity) { // it stands alone, above the rest
+    const { place, ticks } = parallelAxis(values.slice(0, -1));
+    return { place: (value) => (value === Infinity ? 1 : 0.9 * place(value)), ticks: [...ticks, Infinity] };
+  }
   const [low, high] = [values[0], values.at(-1)];
   if (values.length === 1) return { place: () => 0.5, ticks: values };
   if (typeof high !== "number") {
@@ -77,7 +81,7 @@ function showParallel() {
       hoverinfo: "text",
     };
   });
-  const label = (value) => String(typeof value === "number" ? +value.toPrecision(3) : value);
+  const label = (value) => String(typeof value === "number" ? +value.toPrecision(3) : value).replace(/^Infinity$/, "∞");
   Plotly.purge($("parallel")); // its width follows whether the shares are there
   draw($("parallel"), traces, {
     height: 380,

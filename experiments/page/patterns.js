@@ -20,6 +20,9 @@ function maskShapes({ limits, row }, { masked }) {
   return masked.map(([x0, x1]) => ({ type: "rect", x0, x1, ...look }));
 }
 
+/** Each null that the cut crosses, from its level up. */
+const nullShapes = ({ nulls }) => nulls.map(([x0, x1, y0]) => ({ ...FORBIDDEN, name: "null", type: "rect", x0, x1, y0, y1: 400 }));
+
 function showCut(target, drawings, across) {
   const cuts = drawings.map((drawing) => drawing.cuts[+across]);
   const traces = drawings.flatMap(({ row }, i) => {
@@ -50,8 +53,8 @@ function showCut(target, drawings, across) {
     showlegend: true,
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
     xaxis: axis(across ? "Angle from the beam, across that cut (°)" : `Angle θ${plane} (°)`, { range: [-90, 90], dtick: scenario.panel ? 30 : 15 }),
-    yaxis: axis(limits ? "Response (dB, at the gain that fits best)" : "Response (dB of the main lobe)", { range: [FLOOR_DB, top + 3] }),
-    shapes: shared ? maskShapes(drawings[0], cuts[0]) : [],
+    yaxis: axis(limits ? "Response (dB, at the gain that fits best)" : "Response (dB of the main lobe)", { range: [Math.min(FLOOR_DB, ...cuts[0].nulls.map(([, , level]) => level - 10)), top + 3] }),
+    shapes: shared ? [...maskShapes(drawings[0], cuts[0]), ...nullShapes(cuts[0])] : [],
   });
 }
 

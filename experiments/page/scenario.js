@@ -2,8 +2,8 @@
 "use strict";
 
 function showPicks() {
-  const { picks, words, aim } = data.scenarios[state.scenario];
-  const keys = [...new Set(["dipoles", aim, "peak_sidelobe_db", "worst_polarisation_db", "aperture", "directivity_dbi", "cautions"])]
+  const { picks, words, aim, limited, unmet } = data.scenarios[state.scenario];
+  const keys = [...new Set(["dipoles", aim, ...limited, "peak_sidelobe_db", "worst_polarisation_db", "aperture", "directivity_dbi", "cautions"])]
     .filter((key) => key in data.columns);
   const head = element("tr", {},
     ...["", "Method", "Id"].map((text) => element("th", { className: "text" }, text)),
@@ -17,8 +17,9 @@ function showPicks() {
     return row ? Object.assign(line, { className: "opens", onclick: () => openDesign(row) }) : line;
   });
   const [goal, index] = picks.find(([, index]) => index != null) ?? [];
-  $("soundness").textContent = goal ? `${goal}: ${designName(rows[index])}. ${words[index]}` : "";
-  $("soundness").className = rows[index]?.cautions ? "warning" : "";
+  const failing = unmet ? "No array of this scenario keeps every limit that was asked. " : "";
+  $("soundness").textContent = goal ? `${failing}${goal}: ${designName(rows[index])}. ${words[index]}` : "";
+  $("soundness").className = unmet || rows[index]?.cautions ? "warning" : "";
   if (picks.some(([, index]) => rows[index]?.meets_spacing === false)) {
     const warning = "* No array of this scenario keeps min_spacing.";
     lines.push(element("tr", {}, element("td", { className: "text hint", colSpan: 3 + keys.length }, warning)));
@@ -26,7 +27,7 @@ function showPicks() {
   $("picks").replaceChildren(element("thead", {}, head), element("tbody", {}, ...lines));
 }
 
-/** The arrays that keep the spacing, and that none beats on both the count and `aim`. */
+/** The arrays that keep the spacing and the other limits, and that none beats on both the count and `aim`. */
 function paretoFront(arrays, aim) {
   const front = [];
   for (const row of arrays.filter(usable).sort((a, b) => a.dipoles - b.dipoles || loss(a, aim) - loss(b, aim))) {
@@ -39,7 +40,7 @@ function showPareto() {
   const { aim } = data.scenarios[state.scenario];
   const all = rows.filter((row) => row.scenario === state.scenario && row[aim] != null);
   // Designs that share one array would only hide each other.
-  const arrays = [...grouped(all, (r) => `${r.entrant} ${r.dipoles} ${r[aim].toPrecision(4)}`).values()]
+  const arrays = [...grouped(all, (r) => `${r.entrant} ${r.dipoles} ${usable(r)} ${r[aim].toPrecision(4)}`).values()]
     .map((same) => same.reduce((a, b) => (loss(b, aim) < loss(a, aim) ? b : a)));
   const front = paretoFront(arrays, aim);
   const best = (row) => front.some((on) => on.dipoles === row.dipoles && on[aim] === row[aim]);
@@ -55,9 +56,9 @@ function showPareto() {
     hovertemplate: `%{text}<br>%{x} dipoles, ${title(aim)} %{y:.4~g}<extra></extra>`,
     marker: {
       color: data.colours[entrant],
-      symbol: own.map((row) => symbol(entrant)[0] + (row.meets_spacing ? "" : "-open")),
+      symbol: own.map((row) => symbol(entrant)[0] + (usable(row) ? "" : "-open")),
       size: own.map((row) => (best(row) ? 13 : 9)),
-      opacity: own.map((row) => (best(row) || !row.meets_spacing ? 1 : 0.55)),
+      opacity: own.map((row) => (best(row) || !usable(row) ? 1 : 0.55)),
       line: { width: 1.5, color: data.colours[entrant] },
     },
   }));

@@ -3,7 +3,7 @@
 
 const PAGE = 20;
 const TABLE_MEASURES = [...new Set([
-  "dipoles", "error", ...data.scenarios.map(({ aim }) => aim), "aperture", "peak_sidelobe_db", "directivity_dbi", "cautions", "seconds",
+  "dipoles", "error", ...data.scenarios.flatMap(({ aim, limited }) => [aim, ...limited]), "aperture", "peak_sidelobe_db", "directivity_dbi", "cautions", "seconds",
 ])].filter((key) => key in data.columns);
 const OPERATORS = {
   "<": (a, b) => a < b, "<=": (a, b) => a <= b, ">": (a, b) => a > b, ">=": (a, b) => a >= b,
@@ -20,8 +20,9 @@ function condition(word) {
   if (name === "method") return (row) => OPERATORS[operator](row.entrant.split(" ")[0], text);
   const key = Object.keys(data.columns).find((column) => column.toLowerCase() === name);
   if (!key) throw new RangeError(`${name} is not a measure or a swept setting.`);
-  return (row) => row[key] != null && (typeof row[key] === "number"
-    ? OPERATORS[operator](row[key], Number(text))
+  const number = { yes: 1, true: 1, no: 0, false: 0, inf: Infinity }[text] ?? Number(text);
+  return (row) => row[key] != null && (typeof row[key] !== "string"
+    ? OPERATORS[operator](Number(row[key]), number)
     : OPERATORS[operator](String(row[key]).toLowerCase(), text));
 }
 

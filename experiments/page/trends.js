@@ -27,12 +27,13 @@ function showTrends() {
     const traces = (fair.length ? fair : all).map(([entrant, own]) => {
       const groups = [...grouped(own, (row) => row[key])].sort((a, b) => compare(a[0], b[0]));
       const solved = groups.map(([, group]) => group.filter((row) => row.status === "ok"));
-      const partly = (j) => solved[j].length < groups[j][1].length;
+      const breaking = solved.map((group) => group.filter((row) => row.breaks).length);
+      const partly = (j) => solved[j].length < groups[j][1].length || breaking[j];
       return {
         name: entrant,
         x: groups.map(([value]) => value),
         y: solved.map((group) => median(group.map((row) => row[measure]).filter((v) => v != null))),
-        text: groups.map(([, group], j) => `${solved[j].length} of ${group.length} solved`),
+        text: groups.map(([, group], j) => `${solved[j].length} of ${group.length} solved${breaking[j] ? `, ${breaking[j]} breaking a limit` : ""}`),
         hovertemplate: `${entrant}<br>${key}=%{x}: %{y:.4~g}, %{text}<extra></extra>`,
         mode: fair.length && typeof values[0] === "number" ? "lines+markers" : "markers",
         line: { color: data.colours[entrant], width: 1.5, dash: entrant.includes("(") ? "dash" : "solid" },
@@ -59,7 +60,7 @@ function showTrends() {
 function winners(by) {
   const won = new Set();
   for (const group of grouped(grid, (row) => row.problem).values()) {
-    const arrays = group.filter((row) => usable(row) && row[by] != null && (by !== "dipoles" || row.meets));
+    const arrays = group.filter((row) => usable(row) && row[by] != null && (by !== "dipoles" || row.reaches));
     const best = arrays.reduce((least, row) => Math.min(least, loss(row, by)), Infinity);
     for (const row of arrays) if (loss(row, by) === best) won.add(row);
   }

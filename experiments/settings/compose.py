@@ -21,10 +21,11 @@ from .hydra_flags import split_flags
 from .limits import limits_of
 from .links import Link, parse_linked, resolved
 from .options import DESIGN, NAME, SWEEP, address
+from .spaced_grids import Axes as Axes
+from .spaced_grids import spaced
 from .study_file import KEYS, Layer, read_study
 from .values import known_key
 
-Axes = dict[str, list[Any]]  # the values of every design setting, or its one Interval
 _RUN = [key for key in SWEEP if key not in DESIGN]
 
 
@@ -34,6 +35,7 @@ class Sweep:
     grids: list[Axes]  # one for each case
     show: bool = False  # the settings are to be printed, and nothing run
     dated: bool = False  # its folder follows the clock, so the same command will not find it again
+    gaps: tuple[float, ...] = ()  # between the closest sites, where those stand for min_spacing
 
 
 def compose_sweep(arguments: list[str]) -> Sweep:
@@ -59,7 +61,9 @@ def compose_sweep(arguments: list[str]) -> Sweep:
     if not run["tune"] and (limits := limits_of(run)):
         raise InputError(f"{limits[0]} limits tune=, which is not set. `choose` takes it alone.")
     _read_own_methods(grids, typed=isinstance(given.get("method"), list))
-    return Sweep(run, grids, line.show, dated)
+    parts = [part for axes in grids for part in spaced(axes)]
+    gaps = tuple(sorted({axes["min_spacing"][0] for axes, taken in parts if taken}))
+    return Sweep(run, [axes for axes, _ in parts], line.show, dated, gaps)
 
 
 def _read_own_methods(grids: list[Axes], typed: bool) -> None:

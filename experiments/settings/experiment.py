@@ -11,6 +11,7 @@ from ..system.faults import one_line
 from .arguments import spelled
 from .grammar import MAX_NESTING
 from .options import CONF, SWEEP
+from .spaced_grids import Unstated
 from .study_file import Layer, read_study
 from .values import known_key, parse
 
@@ -80,8 +81,11 @@ def packaged(experiment: str | None) -> Layer:
     if "experiment" in tree:
         raise InputError(f"{path}, line 1: an experiment must begin with `# @package _global_`.")
     cases = tree.pop("cases", [])
+    base = _checked(tree, skip=own.settings)
+    if "min_spacing" in base:
+        base["min_spacing"] = Unstated(base["min_spacing"])
     return Layer(
-        _checked(tree, skip=own.settings) | own.settings,
+        base | own.settings,
         own.cases or [_checked(case, skip={}) for case in cases],
     )
 

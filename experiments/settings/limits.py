@@ -8,13 +8,17 @@ from typing import Any
 from sssta.kinds import Number
 from sssta.measures.catalogue import MEASURES, NUMERIC, Measure
 
-from .values import Option, Options
+from .values import Flag, Option, Options
 
 ABOUT = MEASURES | {"seconds": Measure("Time", "seconds", "lower", 2)}
-_LEVELS = ("closest_sidelobe_db", "peak_sidelobe_db", "mask_level_db", "worst_polarisation_db")
+_LEVELS = (
+    *("closest_sidelobe_db", "peak_sidelobe_db", "mask_level_db", "worst_polarisation_db"),
+    "built_level_db",
+)
 
 TUNABLE = (*NUMERIC, "seconds")
 CAUTIOUS = {"max.cautions": Option(Number(0, whole=True, optional=True), "0: only sound arrays")}
+MEETING = {"min.meets": Option(Flag(), "1: only arrays that keep every limit; 0: any")}
 SLACK = 1e-9  # a figure that differs from its limit only by rounding meets it
 
 
@@ -35,6 +39,8 @@ class Limit:
 
     def excess(self, row: Mapping[str, Any]) -> float:
         """By how much `row` breaks the limit. A figure that does not exist meets none."""
+        if self.measure == "meets" and not self.value:
+            return 0.0
         if (figure := self.figure(row)) is None:
             return inf
         over = (figure - self.value) * (1 if self.side == "max" else -1)

@@ -15,7 +15,7 @@ from sssta.methods.own import NAME as OWN_NAME
 from sssta.spec import DEFAULTS, KINDS, MEANINGS
 
 from .grammar import MAX_DESIGNS
-from .limits import CAUTIOUS, TUNABLE, limit_options
+from .limits import CAUTIOUS, MEETING, TUNABLE, limit_options
 from .values import Flag, Option, Options, Text
 
 _PACKAGE = Path(__file__).parent.parent
@@ -94,7 +94,7 @@ RUN: Options = {
     ),
     **TRACKING,
 }
-LIMITS = limit_options(("max", "min"), TUNABLE, "a limit for tune") | CAUTIOUS
+LIMITS = limit_options(("max", "min"), TUNABLE, "a limit for tune") | CAUTIOUS | MEETING
 SWEEP = DESIGN | RUN | LIMITS
 
 

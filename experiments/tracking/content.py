@@ -1,5 +1,7 @@
 """What a design's run holds."""
 
+import math
+import sys
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ from sssta import Spec
 from sssta.physics.model import decibels
 from sssta.scoring import pattern_of
 
+from ..analysis.asked import asked, limited
 from ..analysis.goals import aim
 from ..analysis.labels import short_name
 from ..settings.arguments import spelled
@@ -20,6 +23,7 @@ from .database import VIEW
 ANGLES = np.arange(-90.0, 91.0)
 FLOOR_DB = -60.0  # a null would otherwise squash the chart
 LONG = 12  # wavelengths; from there on, one sample a degree can miss a lobe's top by 0.5 dB
+LARGEST = sys.float_info.max  # what MLflow keeps for infinity; it sorts and filters as that would
 VIEW_TAG = f"mlflow.sharedViewState.{VIEW}"
 
 
@@ -42,11 +46,14 @@ def content_of(record: Record) -> Content:
         tags["cautions"] = row.get("cautions") or "none"
     # Settings are metrics too, since params neither sort nor chart as numbers.
     numeric = (key for key in (*FIGURES, *SETTINGS) if isinstance(row.get(key), int | float))
+    values = {key: float(row[key]) for key in numeric}
+    if "active_vswr" in values:
+        tags["infinite"] = " ".join(key for key in values if math.isinf(values[key])) or "none"
     return Content(
         times=(record.finished - int(1000 * row.get("seconds", 0)), record.finished),
         params={key: spelled(row[key]) for key in SETTINGS},
         tags=tags,
-        metrics=[(key, float(row[key]), 0) for key in numeric],
+        metrics=[(key, max(-LARGEST, min(value, LARGEST)), 0) for key, value in values.items()],
     )
 
 
@@ -58,9 +65,12 @@ def experiment_tags(store: Store) -> dict[str, str]:
         for key in SETTINGS
         if key in given and any(each.get(key) != designs[0].get(key) for each in designs)
     ]
+    more = [limit.measure for limit in asked(first)] if first else []
+    more += ["active_vswr"] * any("active_vswr" in row for row in first)
+    more += ["meets"] * any(map(limited, first))
     return {
         "mlflow.experimentKind": "custom_model_development",
-        VIEW_TAG: view(swept, len(designs), aim(first) if first else "error"),
+        VIEW_TAG: view(swept, len(designs), aim(first) if first else "error", more),
     }
 
 

@@ -21,14 +21,14 @@ _REST = "Model metrics", "System metrics"  # where the UI puts the charts that i
 Chart = dict[str, Any]
 
 
-def view(swept: Sequence[str], designs: int, aim: str) -> str:
+def view(swept: Sequence[str], designs: int, aim: str, limited: Sequence[str] = ()) -> str:
     """For a study of that many designs, among which the `swept` settings vary.
 
-    `aim` is the measure of how well an array serves them.
+    `aim` is the measure of how well an array serves them. The `limited` ones are shown too.
     """
     other = "peak_sidelobe_db" if aim == "error" else "error"
     measures = aim, other, "directivity_dbi"
-    columns = "dipoles", *measures, "theta_ml", "seconds"
+    columns = dict.fromkeys(["dipoles", *measures, *limited, "theta_ml", "seconds"])
     sections = [
         ("Patterns: dB against degrees", 1, [_patterns()]),
         ("Measures against count", 3, list(map(_scatter, measures))),

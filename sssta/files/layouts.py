@@ -45,6 +45,7 @@ _QUANTITIES = (
     Quantity("phase", rf"({WEIGHT}_)?(phase|pha|arg)(_shift)?", ("angle",)),
     *(Quantity(f"turn {name}", name, ("angle",)) for name in ("phi", "theta", "gamma")),
     Quantity("the aim", r"(theta|phi)_ml"),  # beside the phases that we save for a scan
+    Quantity("a verdict", r"meets|cautions"),  # beside those of a beam table
     # Beside the whole amplitude and phase, which say the same.
     Quantity("a delay", r"delay_(ps|periods)"),
     Quantity("a residual", r"residual_phase"),
