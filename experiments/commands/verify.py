@@ -5,65 +5,59 @@
   python -m experiments.verify array=my_dipoles.csv theta_ml=60 gamma=55 frequency=2.4GHz
 
 For your own dipole table, say what it is meant to do with a sweep's design settings.
+On a stored design, the errors, length, radius, phase_bits and scan_step take the place of its own.
 Errors are standard deviations. Results go to <out>/<name>/verify/<id>, or to save=.
 
 max.<measure>= and min.<measure>= set the limits for the yield, on any measure of results.csv.
-Without one, the limit is the design's max_mask_level_db or its mask file; with neither, the
-sidelobes may rise 3 dB above the ideal array's.
+Without one, they are all of the design's own; if it has none, the sidelobes may rise 3 dB above
+the ideal array's.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from math import isnan
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-import sssta
 from sssta import InputError
+from sssta.checks.band import covered
 from sssta.checks.element import element_notes
 from sssta.checks.outcome import stray_beam
 from sssta.checks.wires import Wires, wires_of
-from sssta.combinations import MAX_PANEL
-from sssta.errors import shown
-from sssta.files.arrays import read_array
 from sssta.kinds import Choice, Frequency, Number, Scalable
 from sssta.measures.catalogue import NUMERIC
-from sssta.physics.tolerances import Tolerances
-from sssta.physics.wires import Wire
+from sssta.physics.ports import PortPatterns
 from sssta.runtime.threads import one_thread
-from sssta.spec import SCENARIO, without_units
+from sssta.spec import SCENARIO, TOLERANCES, without_units
 
-from ..analysis.labels import design_name, stale_note
-from ..console import check_files, check_sections
-from ..console.check_figure import save_figure
-from ..console.check_sections import Subject
-from ..console.check_tolerances import tolerances
+from ..console import check_files, check_ports, check_sections
+from ..console.check_coupling import COUPLED, coupling
+from ..console.check_figure import Panel, save_figure
+from ..console.check_subject import Subject, own_table, stored_design
+from ..console.check_tolerances import together, tolerances
 from ..console.terminal import note, notes
 from ..settings.arguments import defaults, print_help, read_arguments, wants_help
 from ..settings.limits import Limit, doubtful_signs, limit_options, limits_of
-from ..settings.options import DESIGN, PLACE, out_folder
+from ..settings.options import DESIGN, PLACE
 from ..settings.values import Option, Options, Text
-from ..study.folder import open_study
-from ..study.store import array_of
 from ..system.faults import writing
 
 CHECKS = ("tolerances", "band", "scan", "coupling", "export")
 PATTERNS = "patterns.png", "patterns.csv"
 EXPORTS = check_files.DECK, check_files.HFSS, check_files.CST, check_files.TABLE
-FILES = (*EXPORTS, *check_files.REFITTED, check_files.PHASES, *PATTERNS)
-USUAL, USUAL_BAND = Tolerances(), 10.0
+PORTS = check_ports.PICTURE, check_ports.TABLE
+FILES = (*EXPORTS, *check_files.REFITTED, check_files.PHASES, *PATTERNS, *PORTS)
+USUAL_BAND = 10.0
+OF_PORTS = "active_vswr", "realised_gain_dbi"  # ideal dipoles have them only as wires
 OWN: Options = {
     **PLACE,
     "id": Option(Text("a design's id, or its first characters"), "the design"),
     "array": Option(Text("a path"), "a table with the columns of dipoles.csv, in place of a study"),
     "save": Option(Text("a folder"), "where the figure, the decks and the weights go"),
     "checks": Option(Choice(CHECKS), "what to do", list(CHECKS), many=True),
-    "position_error": Option(Scalable(0, 1, "wavelengths"), "along each axis", USUAL.position),
-    "tilt_error": Option(Number(0, 45, "degrees"), "about each axis across a dipole", USUAL.tilt),
-    "gain_error": Option(Number(0, 10, "dB"), "of each feed", USUAL.gain),
-    "phase_error": Option(Number(0, 180, "degrees"), "of each feed", USUAL.phase),
-    "phase_bits": Option(Number(1, 16, whole=True, optional=True), "of the phase shifters"),
+    "phase_bits": Option(
+        DESIGN["phase_bits"].kind, "round every phase to these, in place of any codes of the design"
+    ),
     "trials": Option(
         Number(1, 1_000_000, whole=True, optional=True),
         "of the Monte Carlo; none: 1000, or fewer where they would take long",
@@ -73,43 +67,73 @@ OWN: Options = {
         Scalable(0, 100, "percent", above=True, optional=True),
         f"whole width; none: the design's bandwidth, or else {USUAL_BAND:g}",
     ),
-    "scan_step": Option(Number(0.5, 90, "degrees"), "between the aims whose phases are saved", 5.0),
-    "length": Option(Scalable(0.01, 1.5, "wavelengths"), "of each wire", Wire.length),
-    "radius": Option(Scalable(1e-6, 0.02, "wavelengths"), "of each wire", Wire.radius),
     "frequency": Option(Frequency(), "none: the design's own; with neither, a wavelength is 1 m"),
+}
+OVERRIDES: Options = {
+    key: replace(DESIGN[key], many=False) for key in (*TOLERANCES, "scan_step", "length", "radius")
 }
 LIMITS = limit_options(("max", "min"), NUMERIC, "a limit for the yield")
 REQUEST: Options = {
     key: replace(DESIGN[key], many=False)
-    for key in (*SCENARIO, "redesign", "min_white_noise_gain_db")
-    if key not in OWN
+    for key in (*SCENARIO, "max_mask_level_db", "redesign", "min_white_noise_gain_db")
+    if key not in OWN | OVERRIDES
 }
 
 
 def main(arguments: list[str]) -> int:
     if wants_help(arguments):
-        return print_help(__doc__, {"Settings:": OWN, "With array=:": REQUEST})
-    given = read_arguments(arguments, OWN | LIMITS | REQUEST)
-    request = {key: given.pop(key) for key in REQUEST if key in given}
-    settings = defaults(OWN) | given
-    source = _own_table if settings["array"] else _stored_design
-    title, spec, array, folder = source(settings, request)
+        groups = {"Settings:": OWN, "In place of the design's own:": OVERRIDES}
+        return print_help(__doc__, groups | {"With array=:": REQUEST})
+    given = read_arguments(arguments, OWN | OVERRIDES | LIMITS | REQUEST)
+    settings = defaults(OWN) | {key: given[key] for key in given if key in OWN | LIMITS}
+    subject = _subject(settings, given)
     kinds = {key: option.kind for key, option in OWN.items()}
-    settings = without_units(settings | {"frequency": spec.frequency}, kinds)
-    folder = Path(settings["save"]).expanduser() if settings["save"] else folder
-    subject, limits = Subject(spec, array, settings["phase_bits"], folder), limits_of(settings)
-    notes(element_notes(spec))
+    settings = without_units(settings | {"frequency": subject.spec.frequency}, kinds)
+    settings["band"] = settings["band"] or subject.spec.bandwidth or USUAL_BAND
+    limits, folder = limits_of(settings), subject.folder
+    notes(element_notes(subject.spec))
     with one_thread():
         _check_beam(subject, stop=bool(settings["array"]))
-        _check_limits(subject, limits)
         checks, wires = _possible(subject, settings, set(given))
+        refits = bool(wires) and "coupling" in checks
+        _check_limits(subject, limits, as_wires=refits)
+        notes(_idle(given, refits=refits))
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-        check_sections.ideal(title, subject)
+        check_sections.ideal(subject)
         written = _run(subject, settings, limits, checks, wires)
-    if old := [name for name in FILES if name not in written and (folder / name).exists()]:
+    ours = [*FILES, *sorted(path.name for path in folder.glob("array.s[0-9]*p"))]
+    if old := [name for name in ours if name not in written and (folder / name).exists()]:
         note(f"note: left from an earlier run, perhaps with other settings: {', '.join(old)}.")
     return 0
+
+
+def _subject(settings: dict[str, Any], given: dict[str, Any]) -> Subject:
+    request = {key: given[key] for key in given if key in REQUEST}
+    overrides = {key: given[key] for key in given if key in OVERRIDES}
+    if "phase_bits" in given:  # a spec's own would have the codes searched
+        overrides["phase_bits"] = None
+    if settings["array"]:
+        subject = own_table(settings, request | overrides)
+    elif request:
+        raise InputError(f"{next(iter(request))} goes with array=. A stored design has its own.")
+    else:
+        subject = stored_design(settings, overrides)
+    folder = Path(settings["save"]).expanduser() if settings["save"] else subject.folder
+    return replace(subject, folder=folder, rounding=settings["phase_bits"])
+
+
+def _idle(given: dict[str, Any], *, refits: bool) -> Iterator[str]:
+    if "redesign" in given:
+        use = "only says how the coupling check refits" if refits else "has no effect on"
+        yield (
+            f"redesign={given['redesign']} {use} the weights: those of your table are checked as "
+            "they are. For new ones, give the table to design, with method=given and sites=."
+        )
+    if "orientations" in given:
+        yield "orientations has no effect on a table, which says how its elements lie."
+    if "outline" in given and not given.get("pitch"):
+        yield "outline has no effect on a table, which says where its elements are."
 
 
 def _run(
@@ -120,21 +144,27 @@ def _run(
     wires: Wires | None,
 ) -> list[str]:
     """The names of the files that were written."""
-    spec, folder, panels, written = subject.spec, subject.folder, [], list[str]()
-    if "tolerances" in checks:
-        panels.append(tolerances(subject, settings, limits))
+    folder, panels, written = subject.folder, list[Panel](), list[str]()
+    known = [limit for limit in limits if not isnan(subject.ideal.figure(limit.measure))]
+    if "tolerances" in checks and (panel := tolerances(subject, settings, known)):
+        panels.append(panel)
     if "band" in checks:
-        panels.append(
-            check_sections.band(subject, settings["band"] or spec.bandwidth or USUAL_BAND)
-        )
+        panels.append(check_sections.band(subject, settings["band"]))
     if "scan" in checks:
-        panels.append(check_sections.scan(subject, settings["scan_step"]))
+        panels.append(check_sections.scan(subject))
         written.append(check_files.PHASES)
-    if wires and "coupling" in checks:
-        panels.append(check_sections.coupling(subject, wires))
-        written += check_files.REFITTED
+    if "coupling" in checks and wires:
+        panel, patterns, files = coupling(subject, wires)
+        panels.append(panel)
+        written += files + check_ports.ports(subject, patterns[COUPLED], settings["band"])
+        if subject.spec.coupling != "none" and "tolerances" in checks:  # that had the coupling
+            del patterns[COUPLED]
+        if patterns:
+            together(subject, patterns, settings, limits)
+    elif "coupling" in checks:
+        written += check_ports.ports(subject, subject.pattern, settings["band"])
     if "export" in checks:
-        written += check_files.export(spec, subject.fed(subject.pattern), wires, folder)
+        written += check_files.export(subject, wires)
     if panels:
         save_figure(subject.ideal.pattern, panels, folder)
         print(f"Patterns  {', '.join(str(folder / name) for name in PATTERNS)}")
@@ -157,12 +187,19 @@ def _check_beam(subject: Subject, *, stop: bool) -> None:
     note(f"note: the {text}")
 
 
-def _check_limits(subject: Subject, limits: list[Limit]) -> None:
+def _check_limits(subject: Subject, limits: list[Limit], *, as_wires: bool) -> None:
+    reasons = {
+        "peak_sidelobe_db": "this pattern has no lobe outside its beams. Use max.error",
+        "built_level_db": "it is a figure of many built arrays, and not of one. Use mask_level_db",
+        "null_margin_db": "the design has no nulls",
+        "active_vswr": "that takes the coupling check of dipoles, or ports with a touchstone",
+    }
     for limit in limits:
-        if isnan(getattr(subject.ideal, limit.measure)):
-            why = "has no lobe outside its beams. Use max.error"
-            why = why if limit.measure == "peak_sidelobe_db" else f"has no {limit.measure}"
-            raise InputError(f"{limit.side}.{limit.measure} cannot be checked: this pattern {why}.")
+        if as_wires and limit.measure in OF_PORTS:
+            continue
+        if limit.measure == "built_level_db" or isnan(subject.ideal.figure(limit.measure)):
+            why = reasons.get(limit.measure, f"this pattern has no {limit.measure}")
+            raise InputError(f"{limit.side}.{limit.measure} cannot be checked: {why}.")
     notes(doubtful_signs(limits))
 
 
@@ -170,76 +207,44 @@ def _possible(
     subject: Subject, settings: dict[str, Any], given: set[str]
 ) -> tuple[set[str], Wires | None]:
     """A check that cannot apply is an error if the user asked for it, and otherwise a note."""
-    spec, checks, wires = subject.spec, set(settings["checks"]), None
-    if "scan" in checks and not spec.scan:
-        if "checks" in given:
+    spec, checks = subject.spec, set(settings["checks"])
+    asked = set(checks) if "checks" in given else set()
+    if "scan" in checks and not subject.ideal.problem.coverage.reach:
+        if "scan" in asked:
             raise InputError("checks=scan needs a design with a scan, such as scan=30.")
         checks.remove("scan")
+    if not isinstance(spec.element, PortPatterns):
+        return _with_wires(subject, checks, asked, sized=bool(given & {"length", "radius"}))
+    lacking = {}
+    if not covered(spec, settings["band"]):
+        lacking["band"] = "the files of the ports do not reach to both sides of this frequency."
+    if not spec.touchstone:
+        lacking["coupling"] = (
+            "the ports' patterns hold it already. For their VSWR, give touchstone."
+        )
+    for check in sorted(checks & lacking.keys()):
+        if check in asked or check in given:
+            raise InputError(f"there can be no {check} check: {lacking[check]}")
+        note(f"note: no {check} check: {lacking[check]}")
+    return checks - lacking.keys(), None
+
+
+def _with_wires(
+    subject: Subject, checks: set[str], asked: set[str], *, sized: bool
+) -> tuple[set[str], Wires | None]:
+    spec, wires = subject.spec, None
     try:
         if checks & {"coupling", "export"}:
-            wires = wires_of(spec, subject.array, settings["length"], settings["radius"])
+            wires = wires_of(spec, subject.array, spec.length, spec.radius)
         if wires and "coupling" in checks:
             wires.check_size()
     except InputError as error:
-        asked = "checks" in given and "coupling" in checks
-        if asked or (not wires and given & {"length", "radius"}):
+        if "coupling" in asked or (sized and not wires):
             raise
-        lost = ["coupling check"] * ("coupling" in checks)
-        lost += ["NEC deck"] * ("export" in checks and not wires)
-        note(f"note: no {' or '.join(lost)}: {error}")
-        checks.discard("coupling")
+        lost = {
+            "coupling check": "coupling" in checks,
+            "NEC deck": "export" in checks and not wires,
+        }
+        note(f"note: no {' or '.join(name for name in lost if lost[name])}: {error}")
+        return checks - {"coupling"}, wires
     return checks, wires
-
-
-_Source = tuple[str, sssta.Spec, sssta.Array, Path]
-
-
-def _own_table(settings: dict[str, Any], request: dict[str, Any]) -> _Source:
-    path, oriented = (
-        Path(settings["array"]).expanduser(),
-        request.get("element", "dipole") == "dipole",
-    )
-    array, frequency, said = read_array(
-        path,
-        id=settings["id"],
-        frequency=settings["frequency"],
-        oriented=oriented,
-        panel=bool(request.get("max_width")) or "phi_ml" in request,
-    )
-    notes([*said, *(request["reference"].notes if request.get("reference") else ())])
-    if array.positions_x.any():  # a panel, of the size that it has
-        sizes = np.clip([np.ptp(array.positions_x), np.ptp(array.positions)], 0.5, MAX_PANEL)
-        request = dict(zip(("max_width", "max_aperture"), sizes.tolist(), strict=True)) | request
-    folder = out_folder(settings) / (settings["name"] or "default") / "verify" / path.stem
-    spec = sssta.Spec(**without_units(request | {"frequency": frequency}))
-    return shown(path), spec, array, folder
-
-
-def _stored_design(settings: dict[str, Any], request: dict[str, Any]) -> _Source:
-    if request:
-        raise InputError(f"{next(iter(request))} goes with array=. A stored design has its own.")
-    store, start = open_study(settings), (settings["id"] or "").lower()
-    found = [record for record in store.records() if record.row["id"].startswith(start)]
-    if not found:
-        raise InputError(f"id={shown(start)} is not in {store.folder}. See its results.csv.")
-    if len(found) > 1:
-        which = f" whose ids begin with {shown(start)}" if start else ""
-        raise InputError(
-            f"{store.folder} holds {len(found):,} designs{which}. "
-            "Give the id of one, as choose prints it."
-        )
-    row = found[0].row
-    if row["status"] != "ok":
-        raise InputError(f"id={row['id']} has no array: {row['status']}, {row['message']}.")
-    if stale := stale_note([row["engine"]]):
-        note(f"note: {stale}")
-    spec = store.spec(row)
-    if settings["frequency"] and settings["frequency"] != spec.frequency:
-        if spec.frequency:
-            note(
-                f"note: the design is for {spec.frequency / 1e6:g} MHz. "
-                "All its lengths are scaled to the frequency that you gave."
-            )
-        spec = replace(spec, frequency=settings["frequency"])
-    title = f"{design_name(row)}, id={row['id']}"
-    return title, spec, array_of(found[0]), store.folder / "verify" / row["id"]

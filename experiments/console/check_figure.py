@@ -57,7 +57,7 @@ def _draw(ideal: Pattern, panels: list[Panel], path: Path) -> None:
     figure = Figure(figsize=size, layout="constrained")
     grid = figure.subplots(len(panels), len(labels), sharex="col", sharey="row", squeeze=False)
     for row, panel in zip(grid, panels, strict=True):
-        for (label, levels), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=True):
+        for (label, levels), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=False):
             for ax, level in zip(row, levels, strict=True):
                 ax.plot(ideal.angles, level, dashes, color=colour, linewidth=1.1, label=label)
                 ax.grid(alpha=0.3, linewidth=0.5)

@@ -1,87 +1,49 @@
-"""Each check: run it, print its figures, and hand back its curves."""
-
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
+"""The array as designed, its band and its scan: print the figures, and hand back the curves."""
 
 import numpy as np
 
-import sssta
 from sssta.checks import steering
-from sssta.checks.coupling import refitted, wired
-from sssta.checks.outcome import Outcome, held_measure, narrowband, under_test, with_bits
-from sssta.checks.wires import Wires
+from sssta.checks.band import covered, over_band
+from sssta.checks.outcome import Outcome, held_measure, narrowband
 from sssta.files.dipoles import dipole_rows
 from sssta.measures.catalogue import MEASURES
 from sssta.measures.pattern import Pattern
 from sssta.physics.far_field import FarField
-from sssta.physics.model import LIGHT_SPEED
-from sssta.physics.wires import PORT_OHMS
-from sssta.problem.coverage import NOMINAL, State
 
 from ..analysis.labels import counted, number, soundness
 from . import check_files
 from .check_figure import Panel, views
+from .check_limits import heading, own_limits, print_limits
+from .check_subject import Subject
 from .summaries import print_dipoles
-from .terminal import note, print_table, say
+from .terminal import notes, print_table, say
 
 MOST_PRINTED = 32  # dipoles
 PRINTED_AIMS = 7  # of a line's scan
 _FORMS = {"error": ".3f", "residual": ".3f", "dipoles": ".0f", "mainlobe": ".1f"}
-_FIGURES = ("error", "peak_sidelobe_db", "gain_db", "mainlobe")
+FIGURES = ("error", "peak_sidelobe_db", "gain_db", "mainlobe")
 _SOUNDNESS = ("directivity_dbi", "polarisation_loss_db", "peak_3d_db", "cautions")
-
-
-@dataclass(frozen=True)
-class Subject:
-    """The array that is checked, and the folder for its files."""
-
-    spec: sssta.Spec
-    array: sssta.Array
-    phase_bits: int | None
-    folder: Path
-
-    @cached_property
-    def ideal(self) -> Outcome:
-        return Outcome(under_test(self.spec, self.array))
-
-    @cached_property
-    def pattern(self) -> Pattern:
-        """With its phases rounded. Every check starts from this."""
-        return with_bits(self.ideal.pattern, self.phase_bits)
-
-    @cached_property
-    def curves(self) -> np.ndarray:
-        return views(self.ideal.pattern, self.ideal.pattern)
-
-    @property
-    def wavelength_mm(self) -> float | None:
-        return self.spec.frequency and 1000 * LIGHT_SPEED / self.spec.frequency
-
-    def fed(self, pattern: Pattern, state: State = NOMINAL) -> sssta.Array:
-        """The array with the weights that the phase shifters of `pattern` give."""
-        array = self.array
-        return sssta.Array(
-            positions=array.positions,
-            positions_x=array.positions_x,
-            orientations=array.orientations,
-            names=array.names,
-            weights=pattern.drives(state),
-        )
 
 
 def figure_text(key: str, value: float) -> str:
     return number(value, _FORMS.get(key, ".2f"))
 
 
-def _print_outcomes(title: str, patterns: dict[str, Pattern], first: tuple[str, ...]) -> None:
-    keys = [*first, held_measure(next(iter(patterns.values())).problem), "directivity_dbi"]
+def print_outcomes(
+    title: str, patterns: dict[str, Pattern], first: tuple[str, ...], last: tuple[str, ...] = ()
+) -> None:
+    """With a column for each of the design's limits that holds at every aim and frequency."""
+    problem = [*patterns.values()][-1].problem
+    limited = [it.measure for it in own_limits(problem) if it.measure != "pointing_error"]
+    keys = list(dict.fromkeys([*first, held_measure(problem), "directivity_dbi", *last, *limited]))
+    if not problem.coverage.steered:  # the least is then the only one
+        keys = [key for key in keys if key.removeprefix("min_") not in set(keys) - {key}]
     outcomes = {name: Outcome(pattern) for name, pattern in patterns.items()}
     lines = [
-        [name, *(figure_text(key, getattr(outcome, key)) for key in keys)]
+        [name, *(figure_text(key, outcome.figure(key)) for key in keys)]
         for name, outcome in outcomes.items()
     ]
-    print_table([title, *keys], lines, [title])
+    print_table([title, *(heading(key, problem) for key in keys)], lines, [title])
 
 
 def _summary(outcome: Outcome) -> str:
@@ -91,95 +53,91 @@ def _summary(outcome: Outcome) -> str:
     return ", ".join([f"error {outcome.error:.3f}", *said])
 
 
-def ideal(title: str, subject: Subject) -> None:
+def _included(subject: Subject) -> str:
+    """What the design's own figures hold already."""
+    spec, parts = subject.spec, []
+    if spec.coupling != "none":
+        parts.append("coupling")
+    if spec.phase_bits:
+        parts.append(f"its own codes of {spec.phase_bits} bits")
+    if spec.gain_step_db:
+        parts.append(f"amplitudes in steps of {spec.gain_step_db:g} dB")
+    return f"With {' and '.join(parts)}, as in all that follows" if parts else "Ideal"
+
+
+def ideal(subject: Subject) -> None:
     spec, array, outcome = subject.spec, subject.array, subject.ideal
-    extents = [np.ptp(array.positions_x)] * spec.planar + [np.ptp(array.positions)]
+    extents = ([np.ptp(array.positions_x)] if spec.planar else []) + [np.ptp(array.positions)]
     size = f"{' by '.join(f'{each:.4g}' for each in extents)} wavelengths"
     if millimetres := subject.wavelength_mm:
         size += f" ({' by '.join(f'{each * millimetres:.4g}' for each in extents)} mm)"
-    print(title)
+    print(subject.title)
     if len(array) <= MOST_PRINTED:
-        print_dipoles(dipole_rows(subject.fed(subject.pattern)), spec.frequency)
+        print_dipoles(dipole_rows(subject.fed(subject.pattern)), spec.frequency, subject.pattern)
     say(f"{counted(len(array), 'dipole' if spec.element == 'dipole' else 'element')} over {size}.")
-    say(f"Ideal: {_summary(outcome)}.", 2)
-    if subject.phase_bits:
-        rounded = _summary(Outcome(subject.pattern))
-        say(f"With phases of {subject.phase_bits} bits, as in all that follows: {rounded}.", 2)
+    say(f"{_included(subject)}: {_summary(outcome)}.", 2)
+    if subject.rounding:
+        rounded = _summary(subject.checked)
+        say(f"With phases of {subject.rounding} bits, as in all that follows: {rounded}.", 2)
     for sentence in soundness({key: getattr(outcome, key) for key in _SOUNDNESS}):
         say(sentence, 2)
     say("Each figure is taken with the main lobe scaled to 1; gain_db is its level before that.")
-    if spec.scan or spec.bandwidth:
-        uses = [f"scan={spec.scan:g}"] * bool(spec.scan)
-        uses += [f"bandwidth={spec.bandwidth:g}"] * bool(spec.bandwidth)
-        say(f"Sidelobe and mask levels are the worst over {' and '.join(uses)}.")
+    uses = {"scan": spec.scan, "scan_x": spec.scan_x, "bandwidth": spec.bandwidth}
+    if used := [f"{key}={value:g}" for key, value in uses.items() if value]:
+        say(f"Sidelobe and mask levels are the worst over {' and '.join(used)}.")
+    if aims := outcome.problem.coverage.listed:
+        say(f"They hold at the {len(aims):,} aims that have codes, and not between those.")
+    print_limits(subject)
 
 
-def band(subject: Subject, percent: float) -> Panel:
-    spec, pattern = subject.spec, narrowband(subject.pattern)
-    print(f"\n== Band: {percent:g}% wide, with fixed phases{', over the scan' * bool(spec.scan)}")
-    if isinstance(spec.element, FarField):
+def _steered_by(subject: Subject, phase: str, delay: str) -> str:
+    return delay if subject.spec.steering == "delay" else phase
+
+
+def band(subject: Subject, asked: float) -> Panel:
+    percent = covered(subject.spec, asked)
+    wide, spec = over_band(subject.spec, subject.pattern, percent)
+    held = _steered_by(subject, "fixed phases", "fixed delays and phases")
+    over = ", over the scan" if wide.problem.coverage.reach else ""
+    print(f"\n== Band: {percent:g}% wide, with {held}{over}")
+    if percent < asked:
+        say(f"The files of the ports cover no more of the {asked:g}%.")
+    if isinstance(spec.element, FarField) and not spec.element.band:
         say("The element keeps the pattern of the centre.")
-    offsets = np.linspace(-percent / 2, percent / 2, 5).tolist()
+    known = getattr(subject.spec.element, "notes", ())
+    notes(text for text in getattr(spec.element, "notes", ()) if text not in known)
+    offsets, pattern = np.linspace(-percent / 2, percent / 2, 5).tolist(), narrowband(wide)
     patterns = {f"{offset:+g}%": steering.detuned(pattern, 1 + offset / 100) for offset in offsets}
-    _print_outcomes("frequency", patterns, _FIGURES)
+    print_outcomes("frequency", patterns, FIGURES)
     low, *_, high = patterns
-    edges = {
-        f"frequency {name}": views(patterns[name], subject.ideal.pattern)
-        + Outcome(patterns[name]).gain_db
-        for name in (low, high)
-    }
+    edges = {f"frequency {name}": _not_rescaled(patterns[name], subject) for name in (low, high)}
     return Panel("Band, not rescaled", {"ideal": subject.curves} | edges)
 
 
-def scan(subject: Subject, step: float) -> Panel:
-    spec, coverage = subject.spec, subject.pattern.problem.coverage
-    over = ", over the band" * bool(spec.bandwidth)
-    print(f"\n== Scan: up to {spec.scan:g} degrees from the beam, by phase alone{over}")
-    shown = steering.scan_states(coverage, spec.scan / (1 if spec.planar else PRINTED_AIMS // 2))
+def _not_rescaled(pattern: Pattern, subject: Subject) -> np.ndarray:
+    return views(pattern, subject.ideal.pattern) + Outcome(pattern).gain_db
+
+
+def scan(subject: Subject) -> Panel:
+    spec, pattern = subject.spec, subject.pattern
+    coverage = pattern.problem.coverage
+    reach = f"{coverage.reach:g} degrees from the beam"
+    if spec.planar and coverage.scan != coverage.scan_x:
+        reach = f"{coverage.scan_x:g} degrees from the beam along x and {coverage.scan:g} along y"
+    means = _steered_by(subject, "phase alone", "true time delay")
+    print()
+    say(f"== Scan: up to {reach}, by {means}{', over the band' if spec.bandwidth else ''}", 3)
+    step = coverage.reach / (1 if spec.planar else PRINTED_AIMS // 2)
     form = "{:z.1f}, {:z.1f}" if spec.planar else "{:z.1f}"
     patterns = {
-        form.format(*steering.aim_of(coverage, state)): steering.steered(subject.pattern, state)
-        for state in shown
+        form.format(*steering.aim_of(coverage, state)): steering.steered(pattern, state)
+        for state in steering.sample_states(coverage, step)
     }
-    _print_outcomes(
-        "theta, phi" if spec.planar else "theta", patterns, (*_FIGURES[1:], "beamwidth")
-    )
-    aims = {
-        steering.aim_of(coverage, state): subject.fed(subject.pattern, state)
-        for state in steering.scan_states(coverage, step)
+    print_outcomes("theta, phi" if spec.planar else "theta", patterns, (*FIGURES[1:], "beamwidth"))
+    check_files.scan_phases(subject, pattern, check_files.PHASES)
+    end, plane = (coverage.scan, "") if coverage.scan else (coverage.scan_x, " along x")
+    edges = {
+        f"steered {along:+g} deg{plane}": _not_rescaled(steering.steered(pattern, state), subject)
+        for along, state in zip((-end, end), steering.scan_ends(coverage), strict=True)
     }
-    check_files.scan_phases(aims, subject.folder)
-    edges = {}
-    for along in -spec.scan, spec.scan:
-        end = steering.steered(subject.pattern, NOMINAL._replace(along=np.array(along)))
-        edges[f"steered {along:+g} deg"] = views(end, subject.ideal.pattern) + Outcome(end).gain_db
     return Panel("Scan, not rescaled", {"ideal": subject.curves} | edges)
-
-
-def coupling(subject: Subject, wires: Wires) -> Panel:
-    spec, ideal = subject.spec, narrowband(subject.ideal.pattern)
-    offsets = [0, -spec.bandwidth / 2, spec.bandwidth / 2] if spec.bandwidth else [0]
-    real = wired(subject.ideal.pattern, wires.wire)
-    again, said = refitted(real)
-    patterns = {"ideal": ideal}
-    for name, each in ("coupled", real), ("coupled, refitted", again):
-        for offset in offsets:
-            one = steering.detuned(narrowband(each), 1 + offset / 100)
-            patterns[f"{name}, {offset:+g}%" if offset else name] = with_bits(
-                one, subject.phase_bits
-            )
-    print()
-    say(
-        f"== Coupling, by the moment method: wires {wires.length:g} wavelengths long, radius "
-        f"{wires.radius:g}, {wires.wire.segments} segments, {PORT_OHMS:g} ohm ports"
-        + ", over the scan"
-        * bool(spec.scan),
-        3,
-    )
-    _print_outcomes("pattern", patterns, _FIGURES)
-    if said:
-        note(f"note: {said}.")
-    check_files.refitted(spec, wires, subject.fed(patterns["coupled, refitted"]), subject.folder)
-    drawn = "ideal", "coupled", "coupled, refitted"
-    curves = {name: views(patterns[name], subject.ideal.pattern) for name in drawn}
-    return Panel("Coupling", curves)

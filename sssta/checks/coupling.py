@@ -6,18 +6,25 @@ from ..measures.pattern import Pattern
 from ..physics.wires import Wire
 from ..physics.wires.antenna import Wired
 from ..weights import final_weights
+from ..weights.codes import with_table
+from .outcome import with_radiator, without_table
 
 
 def wired(pattern: Pattern, wire: Wire) -> Pattern:
-    problem, antenna = pattern.problem, pattern.antenna
-    radiator = Wired(problem.radiator.element, problem.radiator.ground, wire, problem.coverage.band)
-    real = radiator.antenna(antenna.ports.T, antenna.axes)
-    return replace(pattern, problem=replace(problem, radiator=radiator), antenna=real)
+    radiator, band = pattern.problem.radiator, pattern.problem.coverage.band
+    return with_radiator(pattern, Wired(radiator.element, radiator.ground, wire, band))
+
+
+def uncoupled(pattern: Pattern) -> Pattern:
+    """`wired` in reverse."""
+    problem = pattern.problem.uncoupled()
+    return with_radiator(replace(pattern, problem=problem), problem.radiator)
 
 
 def refitted(pattern: Pattern) -> tuple[Pattern, str]:
-    """With the weights that its own problem asks for, and a note."""
-    problem, antenna = pattern.problem, pattern.antenna
+    """With the weights that its own problem asks for, and any table of codes; and a note."""
+    problem, antenna = without_table(pattern.problem), pattern.antenna
     places = antenna.ports.T if problem.geometry.planar else antenna.ports[1]
     found = final_weights(problem, places, antenna.axes, problem.feed.bound, pattern.weights)
-    return replace(pattern, weights=found.values), found.note
+    again = replace(pattern, problem=problem, weights=found.values)
+    return with_table(again) if problem.feed.needs_table else again, found.note

@@ -1,5 +1,6 @@
 """The array under test, and the scorer's figures for what becomes of it."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,8 +11,8 @@ from ..measures.cautions import mispointed
 from ..measures.pattern import Pattern
 from ..measures.peaks import peaks
 from ..measures.scorer import Score
-from ..physics.model import decibels, received
-from ..problem import Problem
+from ..physics.model import Radiator, decibels, received
+from ..problem import Problem, gain_of
 from ..scoring import pattern_of
 from ..spec import Spec
 
@@ -29,8 +30,10 @@ class Outcome(Score):
 
     @cached_property
     def error(self) -> float:
-        pattern = self.pattern
-        return float(np.linalg.norm(pattern.problem.rows.p - pattern.response / pattern.gain))
+        p, response = self.problem.rows.p, self.pattern.response
+        # Not the pattern's gain, whose phase a response to codes has lost already.
+        gain = self.pattern.gain if self.pattern.silent else gain_of(p, response)
+        return float(np.linalg.norm(p - response / gain))
 
     @property
     def mainlobe(self) -> float:
@@ -38,11 +41,38 @@ class Outcome(Score):
         lobes = self.pattern.lobes
         return float(lobes.angles[lobes.highest(near=self.pattern.problem.cut.main_angle)])
 
+    def figure(self, key: str) -> float:
+        """A measure; or, by its setting, a limit's figure at its worst aim and frequency."""
+        if hasattr(type(self), key):
+            return float(getattr(self, key))
+        asked = (self.reached(limit) for limit in self.problem.limits if limit.setting == key)
+        return next(asked, math.nan)
+
 
 def under_test(spec: Spec, array: Array) -> Pattern:
     """With the weights scaled to a main lobe of unit size. Their phases stay."""
     pattern = pattern_of(spec, array)
-    return replace(pattern, weights=pattern.weights / abs(pattern.gain))
+    return scaled(pattern, 1 / abs(pattern.gain))
+
+
+def scaled(pattern: Pattern, factor: float) -> Pattern:
+    """Its weights, and any table of codes with them."""
+    problem = pattern.problem
+    if (codes := problem.feed.codes) is not None:
+        problem = replace(problem, feed=replace(problem.feed, codes=factor * codes))
+    return replace(pattern, problem=problem, weights=factor * pattern.weights)
+
+
+def with_radiator(pattern: Pattern, radiator: Radiator) -> Pattern:
+    """The same places and drives, on other elements."""
+    antenna = radiator.antenna(pattern.antenna.ports.T, pattern.antenna.axes)
+    return replace(pattern, problem=replace(pattern.problem, radiator=radiator), antenna=antenna)
+
+
+def without_table(problem: Problem) -> Problem:
+    """Free to aim anywhere in its scan."""
+    free = problem.covering(listed=())
+    return replace(free, feed=replace(free.feed, codes=None))
 
 
 def with_bits(pattern: Pattern, phase_bits: int | None) -> Pattern:

@@ -1,4 +1,4 @@
-"""One array at another frequency, or with its beam steered by phase alone."""
+"""One array at another frequency, or with its beam steered to another aim."""
 
 import math
 from dataclasses import replace
@@ -12,6 +12,7 @@ from ..problem import Problem
 from ..problem.coverage import Coverage, State
 from ..problem.cut import Stop, pencil
 from ..problem.regions import Cones
+from .outcome import without_table
 
 
 def detuned(pattern: Pattern, ratio: float) -> Pattern:
@@ -20,19 +21,41 @@ def detuned(pattern: Pattern, ratio: float) -> Pattern:
 
 
 def scan_states(coverage: Coverage, step: float) -> list[State]:
-    """Aims `step` degrees apart, and the scan's limits. A panel's lie on rings about the beam."""
-    aims = table_aims(coverage, step)
-    states = [State(np.array(across), np.array(along), np.ones(())) for across, along in aims]
-    return list({aim_of(coverage, state): state for state in states}.values())  # one horizon
+    """Aims `step` degrees apart, and the scan's limits; or those of a table of codes, if any."""
+    aims = sorted(coverage.listed) or _even_aims(coverage, step)
+    return _distinct(coverage, [_state(*aim) for aim in aims])
 
 
-def table_aims(coverage: Coverage, step: float) -> list[tuple[float, float]]:
-    radii = np.r_[np.arange(step, coverage.reach - 1e-9, step), coverage.reach]
+def sample_states(coverage: Coverage, step: float) -> list[State]:
+    """Likewise, but of a table of codes only those that are nearest to such aims."""
+    states = [_state(*aim) for aim in _even_aims(coverage, step)]
+    return _distinct(coverage, list(map(coverage.allowed, states)) if coverage.listed else states)
+
+
+def scan_ends(coverage: Coverage) -> list[State]:
+    """The two ends of the scan in the y-z plane, or in the x-z plane if it has only that."""
+    turns = np.pi * (np.array([1.0, 0.0]) + (0 if coverage.scan else 0.5))
+    return [_state(*aim) for aim in np.transpose(coverage.rim(turns)).round(9)]
+
+
+def _state(across: float, along: float) -> State:
+    return State(np.array(across), np.array(along), np.ones(()))
+
+
+def _distinct(coverage: Coverage, states: list[State]) -> list[State]:
+    """Several may stop at one point of the horizon."""
+    return list({aim_of(coverage, state): state for state in states}.values())
+
+
+def _even_aims(coverage: Coverage, step: float) -> list[tuple[float, float]]:
+    """Those of a line's table. A panel's lie on rings about the beam, so that its rim is met."""
+    line = replace(coverage, scan=coverage.reach).table(step, planar=False)
+    radii = sorted({along for _, along in line})
     if not (coverage.scan and coverage.scan_x):
-        end = coverage.aims(90)[-1] / (coverage.reach or 1)
-        return [tuple(end * radius) for radius in sorted({0, *radii, *-radii})]
+        end = np.array(scan_ends(coverage)[1][:2]) / (coverage.reach or 1)
+        return [tuple(end * radius) for radius in radii]
     aims = [(0.0, 0.0)]
-    for radius in radii:
+    for radius in (each for each in radii if each > 0):
         turns = np.linspace(0, 2 * np.pi, 4 * math.ceil(np.pi / 2 * radius / step), False)
         aims += zip(*np.multiply(coverage.rim(turns), radius / coverage.reach), strict=True)
     return aims
@@ -49,7 +72,8 @@ def aim_of(coverage: Coverage, state: State) -> tuple[float, float]:
 
 def steered(pattern: Pattern, state: State) -> Pattern:
     """As an array that is fixed at that aim, with the mask moved along."""
-    return replace(pattern, problem=_moved(pattern.problem, state), weights=pattern.drives(state))
+    problem = _moved(without_table(pattern.problem).without_steps(), state)  # the drives have them
+    return replace(pattern, problem=problem, weights=pattern.drives(state))
 
 
 def _moved(problem: Problem, state: State) -> Problem:

@@ -16,6 +16,7 @@ from ..measures.pattern import Pattern
 from ..measures.scorer import Score
 from ..physics.model import CENTRE, decibels, received
 from ..physics.tolerances import Tolerances
+from ..physics.wires.antenna import WiredAntenna
 from ..posing import tolerances_of
 from ..runtime.threads import one_thread
 from ..scoring import pattern_of
@@ -24,6 +25,7 @@ from .outcome import held_measure
 
 FEWEST_TRIALS = 39  # the 95th percentile is then the second worst
 QUICK_TRIALS = 1000  # which give it within 0.2 dB, 19 times in 20
+ENDLESS = 1e300  # in place of an infinite VSWR, between which nothing can be interpolated
 
 
 class Kept(NamedTuple):
@@ -40,10 +42,15 @@ def kept_level(spec: Spec, array: Array) -> Kept:
 
 
 def kept_by(pattern: Pattern, tolerances: Tolerances) -> Kept:
-    problem = replace(pattern.problem, feed=replace(pattern.problem.feed, tolerances=tolerances))
-    trials = Trials(Score(replace(pattern, problem=problem)), QUICK_TRIALS, SCORING)
+    problem, trials = pattern.problem, batch_of(pattern, tolerances, QUICK_TRIALS, SCORING)
     level = quantile(trials.figures, 0.95) * (1 if problem.goal.at_most else -1)
     return Kept(held_measure(problem), level, trials.count, tolerances)
+
+
+def batch_of(pattern: Pattern, tolerances: Tolerances, count: int, seed: int) -> Trials:
+    """Many built arrays at once, of which only the problem's own limits are known."""
+    problem = replace(pattern.problem, feed=replace(pattern.problem.feed, tolerances=tolerances))
+    return Trials(Score(replace(pattern, problem=problem)), count, seed)
 
 
 def percentile(values: Reals, share: float) -> float:
@@ -52,17 +59,36 @@ def percentile(values: Reals, share: float) -> float:
     By Weibull's rule, under which a further trial falls below it with just that chance, however
     few the trials are. The usual rule would flatter a short run.
     """
-    known = values[~np.isnan(values)]
-    return float(np.percentile(known, share, method="weibull")) if len(known) else math.nan
+    if not len(known := values[~np.isnan(values)]):
+        return math.nan
+    found = float(np.percentile(known.clip(max=ENDLESS), share, method="weibull"))
+    return found if found <= known[known < math.inf].max(initial=-math.inf) else math.inf
 
 
 def trials_in(pattern: Pattern, seconds: float) -> int:
     """About so many take that long. The work is counted and not timed, so that a run repeats."""
+    return max(FEWEST_TRIALS, int(seconds / trial_seconds(pattern)))
+
+
+def trial_seconds(pattern: Pattern) -> float:
+    """To score one built array, with its problem's limits. Its wires are solved anew."""
+    problem, antenna = pattern.problem, pattern.antenna
+    milliseconds = _scoring_milliseconds(pattern) * (1 if problem.radiator.point_sources else 2.5)
+    milliseconds *= 1 + 2 * len(problem.constraints)
+    if isinstance(antenna, WiredAntenna):
+        size = len(antenna.axes) * antenna.radiator.wire.segments
+        solves = len(antenna.nodes) if problem.coverage.band else 1
+        filling = size**2 * 1.5e-4 * (1 + bool(antenna.radiator.ground))
+        milliseconds += solves * (0.5 + filling + size**3 * 1e-7)
+    return milliseconds / 1000
+
+
+def _scoring_milliseconds(pattern: Pattern) -> float:
     problem, count = pattern.problem, len(pattern.weights)
     coverage, detail = problem.coverage, problem.radiator.detail
     x, y = np.maximum(pattern.antenna.extents[:2] + 2 * detail, 4)
     sphere = problem.zone.sphere
-    aims = 1 + 2 * math.ceil(coverage.reach * (1 + detail) / 7.5)
+    aims = len(coverage.listed) or 1 + 2 * math.ceil(coverage.reach * (1 + detail) / 7.5)
     if problem.in_one_cut:
         milliseconds = 0.4 + 0.008 * count * max(y, 10)
     elif problem.geometry.planar:
@@ -74,9 +100,9 @@ def trials_in(pattern: Pattern, seconds: float) -> int:
         turns = 24 * (1 + round(2 * detail)) if sphere else 1
         states = aims * (5 if coverage.band else 1)
         milliseconds = 1 + 0.03 * count + states * (0.4 + turns * y * (2e-3 + 4e-4 * count))
-    if coverage.reach and problem.feed.phase_bits:
+    if problem.feed.needs_table and not coverage.listed:  # rounded anew at thousands of aims
         milliseconds += max(200, 0.1 * count * x * y * problem.geometry.planar)
-    return max(FEWEST_TRIALS, int(1000 * seconds / milliseconds))
+    return float(milliseconds)
 
 
 def built(

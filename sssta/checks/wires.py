@@ -11,6 +11,7 @@ import numpy as np
 from .._types import Complexes, Reals
 from ..array import Array, axes_of, places_of
 from ..errors import InputError
+from ..files.exports import order_of
 from ..physics.model import LIGHT_SPEED
 from ..physics.wires import PORT_OHMS, Wire
 from ..physics.wires.clearance import check_clear, check_size
@@ -62,19 +63,28 @@ def default_deck(spec: Spec, array: Array) -> str:
 
 
 def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
-    """Cards for the beam's cut, and for the sphere. Without a frequency, a wavelength is 1 m."""
+    """Cards for the beam's cut, and for the sphere. Without a frequency, a wavelength is 1 m.
+
+    The wires follow the order of the user's sites, if there are any.
+    """
     hertz, grounded = spec.frequency or LIGHT_SPEED, wires.ground is not None
-    tags = range(1, len(weights) + 1)
-    where = "in the x-y plane" if spec.planar else "along y"
+    tags, names = range(1, len(weights) + 1), wires.array.names
+    if (order := order_of(spec.sites, wires.array)) is None:
+        order = np.arange(len(weights))
+    weights, where = weights[order], "in the x-y plane" if spec.planar else "along y"
+    remarks = [
+        f"Dipoles {where}, written by sssta",
+        "GW is in wavelengths; GS scales to metres",
+        f"First the cut at phi = {spec.phi_ml:g}, where theta is sssta's signed angle",
+        "Then the directivity over the sphere",
+        *(f"Wire {tag} is site {names[row]}" for tag, row in enumerate(order, 1) if names),
+    ]
     cards = [
-        f"CM Dipoles {where}, written by sssta",
-        "CM GW is in wavelengths; GS scales to metres",
-        f"CM First the cut at phi = {spec.phi_ml:g}, where theta is sssta's signed angle",
-        "CM Then the directivity over the sphere",
+        *(card for remark in remarks for card in _comments(remark)),
         "CE",
         *(
             _card("GW", tag, wires.wire.segments, *ends, wires.radius)
-            for tag, ends in zip(tags, wires.ends(), strict=True)
+            for tag, ends in zip(tags, wires.ends()[order], strict=True)
         ),
         _card("GS", 0, 0, LIGHT_SPEED / hertz),
         *(["GE 1", "GN 1"] if grounded else ["GE 0"]),
@@ -92,6 +102,16 @@ def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
         "EN",
     ]
     return "\n".join(cards) + "\n"
+
+
+def _comments(text: str) -> list[str]:
+    """On as many cards as it takes. NEC counts bytes, and reads what is left over as a card."""
+    cards = ["CM "]
+    for letter in text:
+        if len((cards[-1] + letter).encode()) > COLUMNS:
+            cards.append("CM   ")
+        cards[-1] += letter
+    return cards
 
 
 def _card(name: str, *fields: float) -> str:

@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Indices
-from ..array import Array
+from .._types import Indices, Reals
+from ..array import Array, places_of
 from ..physics.model import LIGHT_SPEED, decibels
+from ..tables import Sites
 from .text import inert
 
 _TURNS = {"x": (0, 90), "y": (90, 90), "z": (0, 0)}  # the phi and theta to which z is turned
@@ -32,6 +33,21 @@ class Listed(NamedTuple):
     axis: str
     drive: complex
     name: str
+
+
+def order_of(sites: object, array: Array) -> Indices | None:
+    """That of a spec's table of `sites`, if it has one."""
+    if not isinstance(sites, Sites):
+        return None
+    return np.argsort(nearest_sites(sites, array)[1], kind="stable")
+
+
+def nearest_sites(sites: Sites, array: Array) -> tuple[Reals, Indices]:
+    """How far each element is from a site, and the row of that site."""
+    from scipy.spatial import KDTree
+
+    apart, rows = KDTree(sites.places).query(places_of(array))
+    return np.asarray(apart), np.asarray(rows)
 
 
 def listed(array: Array, order: Order = None) -> list[Listed]:

@@ -30,6 +30,7 @@ def reflections(pattern: Pattern, states: State) -> Reals:
         return np.full((len(states.ratio), 1), np.nan)
     drives = np.atleast_2d(pattern.drives(states)) * pattern.antenna.gains
     sizes = abs(drives @ scattering.T) / np.maximum(abs(drives), SILENT)
+    sizes = np.where(pattern.antenna.gains == 0, 0, sizes)  # a failed element has no source to harm
     return np.broadcast_to(sizes, (len(states.ratio), len(scattering)))
 
 

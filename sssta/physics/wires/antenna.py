@@ -59,7 +59,7 @@ class WiredAntenna(Antenna):
         return _solved(self.radiator.wire, self.radiator.ground, shape, ratio)
 
     @cached_property
-    def _nodes(self) -> Reals:
+    def nodes(self) -> Reals:
         """Chebyshev's, across the band: enough for the resonance, and the farthest pair's phase."""
         band, far = self.radiator.band, np.linalg.norm(self.extents) + self.radiator.detail
         count = min(3 + 2 * math.ceil(band * (np.pi * far + 12)), MOST_NODES)
@@ -70,7 +70,7 @@ class WiredAntenna(Antenna):
         first, band = float(ratio.flat[0]), self.radiator.band
         if np.all(ratio == first) and not 0 < abs(first - 1) < band * (1 - 1e-9):
             return [(np.ones(()), self.solved(round(first, 12)))]
-        nodes, shares = self._nodes, []
+        nodes, shares = self.nodes, []
         for index, node in enumerate(nodes.tolist()):
             others = np.delete(nodes, index)
             share = np.prod((ratio[..., None] - others) / (node - others), axis=-1)

@@ -131,7 +131,9 @@ def test_any_measure_is_a_limit(tmp_path):
     array = sssta.Array(positions=y, positions_x=x, orientations="x" * 9, weights=np.ones(9))
     sssta.save_array(array, tmp_path / "panel.csv")
     start = "verify", "array=panel.csv", "gamma=0", "guard=35", "checks=tolerances", "trials=12"
-    loose = [f"max.{key}=500" for key in NUMERIC if key != "mask_margin_db"]
+    # These need a mask file, nulls, many trials or wires.
+    absent = "mask_margin_db null_margin_db built_level_db active_vswr realised_gain_dbi"
+    loose = [f"max.{key}=500" for key in NUMERIC if key not in absent.split()]
     assert "100.0% with all working" in run(*start, *loose, cwd=tmp_path).out
     ideal = sssta.evaluate(sssta.Spec(gamma=0, max_width=2), array).directivity_dbi
     for above, share in (-0.3, "100.0%"), (0.3, "0.0%"):
