@@ -102,8 +102,9 @@ def band(subject: Subject, asked: float) -> Panel:
     print(f"\n== Band: {percent:g}% wide, with {held}{over}")
     if percent < asked:
         say(f"The files of the ports cover no more of the {asked:g}%.")
-    if isinstance(spec.element, FarField) and not spec.element.band:
-        say("The element keeps the pattern of the centre.")
+    if isinstance(spec.element, FarField):
+        read = "has its file's pattern at each frequency, scaled to the same peak"
+        say(f"The element {read if spec.element.band else 'keeps the pattern of the centre'}.")
     known = getattr(subject.spec.element, "notes", ())
     notes(text for text in getattr(spec.element, "notes", ()) if text not in known)
     offsets, pattern = np.linspace(-percent / 2, percent / 2, 5).tolist(), narrowband(wide)

@@ -10,6 +10,7 @@ from sssta.errors import shown
 from sssta.files.patterns import reference_notes
 from sssta.methods import settings_of
 from sssta.physics.far_field import FarField
+from sssta.physics.ports import PortPatterns
 from sssta.posing import problem_of
 from sssta.problem.cut import BEAM_LEVEL, STOP_LEVEL
 from sssta.reference import Reference
@@ -23,6 +24,7 @@ from .limits import doubtful_signs, limits_of
 MOST_SPANS = 6
 MOST_USES = 8  # of an element from a file, that are looked at for notes
 _USE = ("element", "frequency", "reference", "theta_ml", "gamma", "eta", "max_width", "phi_ml")
+_FROM_FILES = FarField | PortPatterns  # elements
 LOBE_SAMPLES = 2  # with fewer to a lobe, a fit can put its peaks between the samples
 _COUNTING = ("max_dipoles", "min_dipoles", "max_mask_level_db")
 _UNCOUNTED = {method for method in METHODS if "max_dipoles" not in settings_of(method)}
@@ -60,7 +62,7 @@ def design_notes(designs: list[Design], used: Container[str] = ()) -> Iterator[s
     yield from _coarse_step(designs)
     yield from _elements(designs)
     files = (d.settings[key] for d in designs for key in FILES if key in d.settings)
-    plain = (file for file in files if not isinstance(file, str | FarField | Reference))
+    plain = (file for file in files if not isinstance(file, str | _FROM_FILES | Reference))
     yield from dict.fromkeys(note for file in plain for note in file.notes)
     turned = [d.settings.get("element", "") for d in designs if "element_axes" in d.settings]
     if turned and all(isinstance(element, str) for element in turned):
@@ -89,7 +91,7 @@ def _unlike_weights(designs: list[Design]) -> Iterator[str]:
 
 def _elements(designs: list[Design]) -> Iterator[str]:
     """What is assumed of each file, and how the first few beams suit it."""
-    using = [d.settings for d in designs if isinstance(d.settings.get("element"), FarField)]
+    using = [d.settings for d in designs if isinstance(d.settings.get("element"), _FROM_FILES)]
     uses = {(*map(s.get, _USE), "bandwidth" in s): s for s in using}
     specs = [Spec(**{k: s[k] for k in s if k != "method"}) for s in [*uses.values()][:MOST_USES]]
     assumed = (note for settings in uses.values() for note in settings["element"].notes)

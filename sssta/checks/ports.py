@@ -34,7 +34,8 @@ class PortSweep:
 
     def s(self) -> Complexes:
         """Shape (F, N, N), in the hardware's convention."""
-        return np.conj([self.pattern.antenna.scattering(np.array(it)) for it in self.ratios])
+        antenna = self.pattern.antenna
+        return np.array([antenna.scattering(np.array(it)) for it in self.ratios]).conj()
 
     def vswr(self, aims: Reals, ratio: float) -> Reals:
         """Each port's active VSWR at `aims` (A, 2), shape (A, N)."""
@@ -48,7 +49,7 @@ class PortSweep:
 
     def paths(self) -> dict[str, tuple[Reals, Reals]]:
         """Through the scan, in each plane that it has: degrees from the beam, and their aims."""
-        coverage, found = self.pattern.problem.coverage, {}
+        coverage, found = self.pattern.problem.coverage, dict[str, tuple[Reals, Reals]]()
         planes = {"y-z": coverage.scan, "x-z": coverage.scan_x}
         if not coverage.reach:
             planes["y-z"] = UNSCANNED

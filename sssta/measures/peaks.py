@@ -180,7 +180,7 @@ class _Climb:
         edge = coverage.outward(states) >= 1 - 1e-9
         if coverage.band:
             edge = (edge | (not coverage.reach)) & (abs(offset) == coverage.band)
-        if gains.min() > CONTENDS * gains[edge].min():
+        if gains.min() > CONTENDS * gains[edge].min(initial=np.inf):  # a table may have no edge
             return []
         return [states.take(gains.argmin())]
 

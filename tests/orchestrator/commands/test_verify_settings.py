@@ -250,17 +250,18 @@ def test_ports_are_checked_only_where_their_files_reach(check, tmp_path):
 
 
 def test_the_band_check_reads_an_elements_other_frequencies(check, tmp_path):
-    def of_gain(size):
-        return lambda theta, phi: size * np.array(Board().field(3, 0, theta, phi))
+    def cosine(power):
+        def field(theta, phi):
+            size = np.maximum(np.cos(np.radians(theta)), 0) ** power
+            return size * np.cos(np.radians(phi)), -size * np.sin(np.radians(phi))
 
-    (tmp_path / "patch.ffd").write_text(
-        ffd({0.9e9: of_gain(0.5), 1e9: of_gain(1), 1.1e9: of_gain(1)})
-    )
+        return field
+
+    (tmp_path / "patch.ffd").write_text(ffd({0.9e9: cosine(1), 1e9: cosine(2), 1.1e9: cosine(3)}))
     one = sssta.Array(positions=[0], orientations="x", weights=[1])
     out = check("element=patch.ffd frequency=1GHz gamma=0 band=20 checks=band", one).out
-    gains = [float(row["gain_db"]) for row in table_after(out, "== Band").values()]
-    assert "keeps the pattern of the centre" not in out
-    assert gains == pytest.approx(20 * np.log10([0.5, 0.75, 1, 1, 1]), abs=0.02)
+    gains = [float(row["directivity_dbi"]) for row in table_after(out, "== Band").values()]
+    assert gains[::2] == pytest.approx(10 * np.log10([6, 10, 14]), abs=0.1)  # 2 (2 n + 1)
 
 
 @pytest.mark.parametrize(
