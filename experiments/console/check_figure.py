@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sssta.checks.curves import cut_db, second_db, second_view
+from sssta.limits.mask import Mask
+from sssta.limits.nulls import Null
 from sssta.measures.pattern import Pattern
 
 from ..system.atomic import replacing
 from ..system.faults import writing
 
 _STYLES = ("#1c2430", "-"), ("#D55E00", "--"), ("#0072B2", "-")
-FLOOR_DB = -50
+FLOOR_DB, DEPTH_DB = -50, 10  # or else so far under the lowest limit
 
 
 class Panel(NamedTuple):
@@ -53,6 +55,8 @@ def _draw(ideal: Pattern, panels: list[Panel], path: Path) -> None:
         ]
     elif second_view(ideal.problem):
         labels.append("Cone (degrees): its highest level, in any polarisation")
+    levels_asked = (it.value for it in ideal.problem.limits if isinstance(it, Mask | Null))
+    floor = min([FLOOR_DB, *(level - DEPTH_DB for level in levels_asked)])
     size = 4 + 4.5 * len(labels), 0.4 + 2.7 * len(panels)
     figure = Figure(figsize=size, layout="constrained")
     grid = figure.subplots(len(panels), len(labels), sharex="col", sharey="row", squeeze=False)
@@ -62,7 +66,7 @@ def _draw(ideal: Pattern, panels: list[Panel], path: Path) -> None:
                 ax.plot(ideal.angles, level, dashes, color=colour, linewidth=1.1, label=label)
                 ax.grid(alpha=0.3, linewidth=0.5)
         top = min(max(levels.max() for levels in panel.curves.values()), 40)
-        row[0].set(ylim=(FLOOR_DB, top + 3), ylabel="Response (dB)")
+        row[0].set(ylim=(floor, top + 3), ylabel="Response (dB)")
         row[0].set_title(panel.title, loc="left", fontweight="bold", fontsize=11)
         row[-1].legend(
             loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0

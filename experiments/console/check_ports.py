@@ -99,7 +99,13 @@ def _draw(
         if spec.max_vswr:
             ax.axhline(spec.max_vswr, color="#CC79A7", linestyle=":", label="max_vswr")
         ax.grid(alpha=0.3, linewidth=0.5)
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize="small")
+        ax.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=3 if ax is by_aim else 2,
+            frameon=False,
+            fontsize="small",
+        )
     steered = "Beam steered from its aim (degrees)"
     by_aim.set(xlabel=steered if coverage.reach else f"{steered}; the design has no scan")
     by_aim.set(ylim=(1, top + 0.08 * (top - 1) + 0.01), ylabel="Active VSWR of the worst element")

@@ -19,6 +19,7 @@ def printed(screen):
     lines = [line.split() for line in screen.splitlines()]
     header = next(cells for cells in lines if cells[:1] == ["dipole"])
     rows = [cells for cells in lines if len(cells) == len(header) and cells[0].isdigit()]
+    rows = [cells for cells in rows if cells[1] != "dipoles"]  # a sentence of as many words
     columns = dict(zip(header, np.array(rows).T, strict=True))
     return {key: it if key == "orientation" else it.astype(float) for key, it in columns.items()}
 
@@ -114,7 +115,7 @@ def test_whatever_is_printed_or_written_is_read_back(scanned, tmp_path):
         assert_is(rounded, (out / name).read_text(), tmp_path)
     for name, id in ("scan_phases.csv", "theta30_phi90"), ("refitted.csv", None):
         assert len(sssta.load_array(out / name, id=id)) == len(rounded["dipole"])
-    steered = "array=out/scan_phases.csv", "id=theta30_phi90", "theta_ml=30", "gamma=0"
+    steered = "array=out/scan_phases.csv", "id=theta30_phi90", "theta_ml=30", "gamma=0", "guard=20"
     assert "has no caution" in run("verify", *steered, "checks=export", cwd=scanned.cwd).out
 
 
