@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._types import Complexes, Indices, Reals
 from .errors import InputError
 from .physics.model import AXES
+from .physics.sums import MANY
 
 # Grid points are sums of inexact fractions: 24 steps of 1/30 must count as 0.8.
 SPACING_TOLERANCE = 1e-9
@@ -103,6 +104,10 @@ def places_of(array: Array) -> Reals:
 def nearest_gaps(places: Reals) -> Reals:
     """From each of `places` (N, 2) to its nearest neighbour."""
     at, gaps = places @ [1, 1j], []
+    if len(at) > MANY and np.isfinite(at).all():
+        from scipy.spatial import KDTree
+
+        return abs(at - at[KDTree(places).query(places, 2)[1][:, 1]])
     for start in range(0, len(at), 256):
         apart = abs(at[start : start + 256, None] - at)
         np.fill_diagonal(apart[:, start:], np.inf)

@@ -14,7 +14,7 @@ from .tables import Sector
 
 # Entries of the steering matrix: 1 GiB, of which a solve holds up to three copies.
 MAX_ENTRIES = 2**26
-MAX_PANEL = 50.0  # wavelengths along either side; the directions grow with the area
+MAX_PANEL = 64.0  # wavelengths along either side; the directions grow with the area
 MOST_POINTS = 600  # along each side, at which a lattice or an outline is searched for room
 
 

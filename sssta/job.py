@@ -12,6 +12,7 @@ from .methods import TABLE, design
 from .methods.own import OwnFault, OwnMethod
 from .provenance import engine_digest, scorer_digest, versions
 from .rehearsal import rehearse
+from .runtime.crew import current_crew
 from .runtime.threads import one_thread
 from .scoring import evaluate
 from .solvers.l1 import TALLY
@@ -20,7 +21,7 @@ from .spec import Spec
 
 def prepare(method: str, settings: dict[str, Any]) -> None:
     """Load what the design will need, so that neither its time nor its timeout counts that."""
-    with one_thread():
+    with one_thread(), current_crew().aside():
         versions()
         rehearse(method, TABLE[method].settings if method in TABLE else (), settings)
     if settings.get("solver") == "cvxpy":

@@ -23,7 +23,7 @@ _SCORES = (
     "weights/tables.py",
     "solvers/discrete",
 )
-_LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel")
+_LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "clarabel", "finufft")
 
 
 @cache

@@ -68,7 +68,7 @@ class Spec:
     step: float = _setting(1.0, Number(0.01, 90, "degrees"), "sidelobes are sampled this often")
     max_dipoles: int | None = _setting(
         None,
-        Number(1, 1000, whole=True, optional=True),
+        Number(1, 4096, whole=True, optional=True),
         "gridless: the best array of at most this many; none: fewest within alpha",
     )
     solver: str = _setting("native", Choice(("native", "cvxpy")), "l1 solver")
@@ -124,7 +124,7 @@ class Spec:
         Number(-120, 0, "dB", optional=True),
         "gridless: the fewest dipoles that keep this mask level",
     )
-    min_dipoles: int = _setting(1, Number(1, 1000, whole=True), "gridless: at least this many")
+    min_dipoles: int = _setting(1, Number(1, 4096, whole=True), "gridless: at least this many")
     scan: float = _setting(
         0.0, Number(0, 90, "degrees"), "the beam must also steer this far from theta_ml"
     )

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ..array import Array
-from ..kinds import Choice
+from ..kinds import Choice, Number
 from ..posing import problem_of
 from ..problem import Problem
+from ..runtime.crew import current_crew, working_with
+from ..runtime.local import LocalCrew
 from ..runtime.threads import one_thread
 from ..scoring import pattern_in
 from ..spec import DEFAULTS, SCENARIO, TOLERANCES, Spec
@@ -46,10 +49,20 @@ TABLE = {
 }
 METHODS = tuple(name for name in TABLE if name != "given")  # those that need no sites
 METHOD = Choice(tuple(TABLE))
+WORKERS = Number(1, 10_000, whole=True, optional=True)
+PREPARE = partial(gridless.load_kernel, "minimax")  # for a search's tasks
 
 
-def design(spec: Spec, method: str) -> Array:
-    """Design an array by one of `METHODS`. Raises NoSolution, with the reason, if it finds none."""
+def design(spec: Spec, method: str, *, workers: int | None = 1) -> Array:
+    """Design an array by one of `METHODS`. Raises NoSolution, with the reason, if it finds none.
+
+    A long search uses up to so many processes, or with None every core. The array is the same.
+    """
+    if (cores := WORKERS.check("workers", workers)) != 1:
+        with working_with(
+            LocalCrew(int(cores) if cores else None, PREPARE, current_crew().watcher)
+        ):
+            return design(spec, method)
     own = isinstance(method, OwnMethod)
     method = method if own else METHOD.check("method", method)
     if changes := settled(method, vars(spec)):

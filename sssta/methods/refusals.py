@@ -11,7 +11,7 @@ from ..problem import Problem, samples
 from ..problem.geometry import MOST
 from ..problem.rows import LEAST_PANEL, PANEL_DENSITY
 
-MAX_FILLED = 2500  # elements of a filled panel, whose weights take their number cubed
+MAX_FILLED = MOST  # elements of a filled panel, whose weights take their number cubed
 DEAF = 1e-12  # in power, where a lone element receives about 1
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 MARGIN = 2e-4  # wavelengths by which a search's penalties overdo it, since they give a little
 PUSHES = 400
-MOST = 1000  # elements: the limit of `max_dipoles`
+MOST = 4096  # elements: the limit of `max_dipoles`
 
 
 @dataclass(frozen=True)
@@ -238,7 +238,10 @@ class Panel(Outline):
         return nearest_gaps(xy)
 
     def aperture(self, xy: Reals) -> float:
-        return max(float(np.hypot(*(xy - place).T).max()) for place in xy)
+        radii = np.hypot(*(xy - xy.mean(axis=0)).T)
+        known = np.hypot(*(xy - xy[radii.argmax()]).T).max()
+        rim = xy[radii + radii.max() >= known * (1 - 1e-9)]  # no other can end a longer chord
+        return max(float(np.hypot(*(rim - place).T).max()) for place in rim)
 
     def fits(self, xy: Reals) -> bool:
         return bool(np.all(self.inside(xy) & ~self.barred(xy)))

@@ -17,6 +17,8 @@ from llvmlite import ir  # type: ignore[import-untyped]  # it comes with Numba
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
+from .crew import current_crew
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -34,6 +36,11 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def _index_key(self, *arguments: Any) -> tuple[Any, ...]:
         return *super()._index_key(*arguments), _kernels_digest()
+
+    def load_overload(self, *arguments: Any) -> Any:
+        if (found := super().load_overload(*arguments)) is None:
+            current_crew().watcher.compiling()
+        return found
 
 
 def compiled(function: F) -> F:

@@ -6,6 +6,10 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+ONE_THREAD = dict.fromkeys(  # the environment of a worker
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
 
 @cache
 def _controller() -> ThreadpoolController:

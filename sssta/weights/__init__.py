@@ -12,6 +12,7 @@ from .minimax import FAILED, minimax
 from .optimiser import lowest_weights
 
 MOST_FOR_CONE = 64  # dipoles; beyond, the cone program takes longer than it is worth to a search
+MOST_FOR_START = 1000  # elements; beyond, least squares cost far more than the descent they start
 
 
 class Weights(NamedTuple):
@@ -50,6 +51,8 @@ def final_weights(
         weights, settled = minimax(problem, antenna, p, weights, bound)
         note = "" if settled else FAILED
     else:
+        if start is None and len(axes) > MOST_FOR_START:
+            start = problem.steering(places, axes)
         weights = fit.least_error(bound) if start is None else start
         if not searched:
             weights = lowest_weights(problem, places, axes, weights, bound)

@@ -15,6 +15,7 @@ import numpy as np
 from .._types import Complexes, Indices, Reals
 from ..errors import NoSolution
 from ..measures.scorer import residual_of
+from ..physics.sums import MANY, sums
 from ..problem import Problem, samples
 from ..problem.coverage import NOMINAL
 
@@ -96,6 +97,10 @@ class Fit:
         return (slice(start, start + size) for start in range(0, len(self.p), size))
 
     def response(self, weights: Complexes) -> Complexes:
+        if self.problem.radiator.point_sources and self.places.ndim == 2 and len(weights) > MANY:
+            (u, v), sources = self.problem.system.waves.T, np.c_[self.places, 0 * self.axes].T
+            factors = sums([u, v, 0 * u], sources, np.eye(3)[:, self.axes] * weights)
+            return (self.problem.fields * factors.T).sum(axis=1)
         return np.concatenate([self.matrix(rows) @ weights for rows in self._blocks()])
 
     def rephased(self, response: Complexes) -> Complexes:

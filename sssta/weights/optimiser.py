@@ -17,6 +17,7 @@ from ..problem import Problem
 from ..problem.rows import panel_steps
 from ..solvers.softmax import IMAGINARY, REAL, Enclosure, X, Y
 from .candidate import FIXED, Candidate, Demands, Descent, Model, Stage, Task
+from .many_sources import ManySources
 from .point_sources import PointSources
 from .port_fields import PortFields
 from .quick_wires import QuickWires
@@ -72,7 +73,8 @@ class Optimiser:
         self.model: Model
         tabled = tabled or (squares and problem.cut.tied)
         if problem.radiator.point_sources and not tabled:
-            self.model = PointSources(problem, self.steps, demands)
+            kind = ManySources if problem.geometry.planar and not squares else PointSources
+            self.model = kind(problem, self.steps, demands)
         elif searching and isinstance(problem.radiator, Wired) and not tabled:
             self.model = QuickWires(problem, self.steps, demands)
         else:

@@ -18,6 +18,7 @@ from ...posing import problem_of
 from ...problem import Problem
 from ...problem.geometry import MOST, Line
 from ...problem.sites import DrawingGrid
+from ...runtime.crew import current_crew
 from ...runtime.threads import one_thread
 from ...scoring import pattern_in
 from ...spec import Spec
@@ -221,4 +222,5 @@ def _check_fit(problem: Problem, array: Array) -> None:
 def load_kernel(redesign: str = "least_squares") -> None:
     """Compile the kernels, or load them from Numba's cache, outside any design's time."""
     spec = Spec(max_aperture=1, step=30, max_dipoles=1, effort=1, redesign=redesign)
-    gridless(spec, problem_of(spec))
+    with current_crew().aside():
+        gridless(spec, problem_of(spec))

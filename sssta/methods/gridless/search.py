@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._types import Complexes, Indices, Reals
+from ...physics.sums import MANY
 from ...physics.wires.antenna import Wired
 from ...problem import Problem
 from ...problem.sites import Listed, OnSites
@@ -67,6 +68,8 @@ class Search:
         problem = self.problem
         if problem.geometry.planar:
             usual = 0.1 * count**1.05
+            if problem.radiator.point_sources and count > MANY:  # FINUFFT does more in the time
+                usual *= (MANY / count) ** 0.9
         else:
             usual = min(count / 8, 1) ** 2 * max(count / 20, 1) ** 1.3
         if isinstance(problem.radiator, Wired) and problem.feed.equal:  # only new positions help
@@ -147,6 +150,8 @@ class Search:
     ) -> None:
         crew, scale = current_crew(), max(self.effort / USUAL_EFFORT, 1)
         ahead, each = min(round(AHEAD * scale), MOST_AHEAD), work / (parts * scale)
+        crew.expect(work)
+        crew.tell(Progress(count, 0.0, math.inf))
         history: History = [[] for _ in self.scout.stages]
         out: deque[Callable[[], Report]] = deque()
         key, spent, tried, done = (self.seed, count, self.descents), 0.0, 0, 0
@@ -188,6 +193,7 @@ class Search:
         start: Candidate | None = None,
     ) -> Result:
         """Spend this share of the count's work, and keep the best so far. `goal` is enough."""
+        current_crew().watcher.follow(self, count)
         self.explore(count, share, start)
         scout, crew, pool, feed = self.scout, current_crew(), self.pools[count], self.problem.feed
         most = FINALISTS_ON_SITES if scout.thinner and (count <= 32 or feed.equal) else FINALISTS

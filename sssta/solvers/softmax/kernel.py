@@ -124,7 +124,7 @@ def _backward(
 
 
 @compiled
-def _powers(sampling: Sampling, sums: Reals) -> Reals:
+def powers_of(sampling: Sampling, sums: Reals) -> Reals:
     size, wave, form = len(sums), sampling.wave, sampling.form
     powers = np.empty(len(wave))
     if size == 1:
@@ -147,8 +147,8 @@ def _powers(sampling: Sampling, sums: Reals) -> Reals:
 
 
 @compiled
-def _through_powers(sampling: Sampling, sums: Reals, by_power: Reals) -> Reals:
-    """`_powers` in reverse."""
+def through_powers(sampling: Sampling, sums: Reals, by_power: Reals) -> Reals:
+    """`powers_of` in reverse."""
     size, wave, form = len(sums), sampling.wave, sampling.form
     by_product, slopes = np.zeros((sums.shape[2], size * size)), np.zeros(sums.shape)
     for r in range(len(wave)):
@@ -171,7 +171,7 @@ def radiate(sampling: Sampling, point: Reals, groups: Indices) -> tuple[Reals, K
     sums = np.empty((len(groups) - 1, 2, on_grid + 2 * sampling.others.shape[1]))
     grid = _forward(sampling.down, sampling.across, point, groups, sums, 0)
     others = _forward(np.zeros((2, 1)), sampling.others, point, groups, sums, on_grid)
-    return _powers(sampling, sums), (sums, grid, others)
+    return powers_of(sampling, sums), (sums, grid, others)
 
 
 @compiled
@@ -181,6 +181,6 @@ def pull_back(
     """`radiate` in reverse: add what the slopes by the powers mean for the point."""
     sums, grid, others = kept
     on_grid = 2 * sampling.down.shape[1] * sampling.across.shape[1]
-    slopes = _through_powers(sampling, sums, by_power)
+    slopes = through_powers(sampling, sums, by_power)
     _backward(sampling.down, sampling.across, grid, groups, slopes, 0, gradient)
     _backward(np.zeros((2, 1)), sampling.others, others, groups, slopes, on_grid, gradient)

@@ -9,6 +9,7 @@ from . import OVER, SHIFT, SQUARES, STEEPNESS, TINY, WEIGHT, Enclosure, Terms, X
 FAINT = 25.0  # a term under e^-FAINT of the largest is left out
 STIFFNESS = 20.0  # of the penalties on positions, for each unit of sharpness
 BOUND_STIFFNESS = 4.0  # and of the one on the weights
+CROWD = 300  # nodes, beyond which it pays to sort them by x, and to try only those that are near
 
 
 @compiled
@@ -77,8 +78,13 @@ def _in_hole(hole: Reals, x: float, y: float) -> tuple[float, float, float]:
 def crowding(enclosure: Enclosure, point: Reals, stiffness: float, gradient: Reals) -> float:
     """The penalty on nodes that stand too close, outside or in a hole. Its slopes are added."""
     x, y, total = point[X], point[Y], 0.0
-    for n in range(len(y)):
-        for m in range(0 if enclosure.half_width else max(n - 1, 0), n):
+    swept = enclosure.half_width > 0 and len(y) > CROWD
+    order, first = np.argsort(x) if swept else np.arange(len(y)), 0
+    for place, n in enumerate(order):
+        while swept and first < place and x[n] - x[order[first]] >= enclosure.spacing:
+            first += 1
+        for other in range(first if enclosure.half_width else max(n - 1, 0), place):
+            m = order[other]
             dx, dy = x[n] - x[m], y[n] - y[m]
             if enclosure.half_width == 0:
                 short, dx, dy = enclosure.spacing - dy, 0.0, 1.0

@@ -169,13 +169,13 @@ def test_a_free_phase_finds_the_source_of_a_pattern_of_magnitudes():
     ("method", "settings", "words"),
     [
         ("gridless", {"max_width": 3, "reference": CASES / "flat_top_mask.csv"}, "max_width=3"),
-        ("gridless", {"max_width": 51}, "max_width"),
-        ("gridless", {"max_width": 3, "max_aperture": 60}, "at most 50 wavelengths"),
+        ("gridless", {"max_width": 65}, "max_width"),
+        ("gridless", {"max_width": 3, "max_aperture": 65}, "at most 64 wavelengths"),
         ("gridless", {"phi_ml": 10}, "set max_width"),
         ("gridless", {"ground": 0.25, "element": "cosine"}, "is for element=dipole"),
         ("gridless", {"min_dipoles": 5, "max_dipoles": 4}, "above max_dipoles"),
         ("gridless", {"max_aperture": "1.2m"}, "needs a frequency"),
-        ("ula", {"max_width": 40, "max_aperture": 40}, "over the limit of 2,500"),
+        ("ula", {"max_width": 40, "max_aperture": 40}, "over the limit of 4,096"),
         ("airms", {"max_width": 40, "max_aperture": 40, "M": 5000}, "M must be at most"),
     ],
 )

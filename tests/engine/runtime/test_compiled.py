@@ -51,7 +51,8 @@ def test_fresh_kernels_and_cached_ones_agree_to_the_last_digit(tmp_path):
 
 def test_a_changed_helper_in_another_file_is_compiled_again(tmp_path):
     (engine := tmp_path / "engine" / "runtime").mkdir(parents=True)
-    (engine / "compiled.py").write_bytes((oracle.ROOT / "sssta/runtime/compiled.py").read_bytes())
+    for name in "compiled.py", "crew.py":
+        (engine / name).write_bytes((oracle.ROOT / "sssta/runtime" / name).read_bytes())
     head = "from .runtime.compiled import compiled\n"
     (engine.parent / "outer.py").write_text(
         f"{head}from .inner import inner\n@compiled\ndef outer():\n    return inner()\n"
