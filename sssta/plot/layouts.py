@@ -6,7 +6,9 @@ import numpy as np
 
 from ..array import Array, places_of
 from ..physics.model import AXES, LIGHT_SPEED, decibels
+from ..problem.sites import Geometry
 from ..spec import Spec
+from .places import along_line, bounds, over_panel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +48,13 @@ def _unit(spec: Spec) -> tuple[float, str]:
     return (1000 * LIGHT_SPEED / spec.frequency, "mm") if spec.frequency else (1, "wavelengths")
 
 
-def draw_taper(ax: "Axes", spec: Spec, array: Array, oriented: bool) -> None:
+def _legend(ax: "Axes") -> None:
+    if ax.get_legend_handles_labels()[0]:
+        place: dict[str, Any] = {"bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
+        ax.legend(loc="lower right", ncols=5, frameon=False, fontsize="small", **place)
+
+
+def draw_taper(ax: "Axes", spec: Spec, geometry: Geometry, array: Array, oriented: bool) -> None:
     """A line's amplitudes, each at its element's position."""
     (scale, unit), sizes = _unit(spec), abs(array.weights) / abs(array.weights).max()
     at = scale * array.positions
@@ -57,28 +65,28 @@ def draw_taper(ax: "Axes", spec: Spec, array: Array, oriented: bool) -> None:
                 "color": f"C{index}",
                 "markersize": 6 if len(array) < 60 else 3,
             }
-            ax.plot(at[some], sizes[some], _MARKERS[axis], label=f"{axis} dipole", **style)
-    ends = scale * np.r_[0, spec.max_aperture, array.positions]
+            label = f"{axis} dipole" if oriented else None
+            ax.plot(at[some], sizes[some], _MARKERS[axis], label=label, **style)
+    along_line(ax, geometry, array, scale)
+    ends = scale * np.r_[bounds(geometry)[:, 1], array.positions]
     ax.set_xlim(ends.min() - 0.02 * np.ptp(ends), ends.max() + 0.02 * np.ptp(ends))
     ax.set(ylim=(0, 1.15), xlabel=f"Position along y ({unit})", ylabel="Amplitude")
-    if oriented:
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False)
+    _legend(ax)
 
 
-def draw_sites(ax: "Axes", spec: Spec, array: Array, oriented: bool) -> None:
+def draw_sites(ax: "Axes", spec: Spec, geometry: Geometry, array: Array, oriented: bool) -> None:
     """A panel to scale within its outline, with each element's amplitude as its colour."""
     from matplotlib import collections, colors, patches
 
     (scale, unit), levels = _unit(spec), decibels(array.weights / abs(array.weights).max())
-    places, half = (
-        scale * places_of(array),
-        scale * np.array([spec.max_width, spec.max_aperture]) / 2,
-    )
+    places, sides = scale * places_of(array), 2 * scale * geometry.half
     outline: dict[str, Any] = {"fill": False, "color": "0.6", "linewidth": 0.8}
-    if spec.outline == "ellipse":
-        ax.add_patch(patches.Ellipse(tuple(half), *2 * half, **outline))
-    else:
-        ax.add_patch(patches.Rectangle((0, 0), *2 * half, **outline))
+    if geometry.ellipse:
+        ax.add_patch(patches.Ellipse(tuple(scale * geometry.centre), *sides, **outline))
+    elif not spec.sites:  # those have no outline but their own
+        ax.add_patch(patches.Rectangle(tuple(scale * bounds(geometry)[0]), *sides, **outline))
+    over_panel(ax, geometry, array, scale)
+    _legend(ax)
     turns = np.linspace(0, 2 * np.pi, 16, endpoint=False)
     bar = np.array([[-1, -0.2], [1, -0.2], [1, 0.2], [-1, 0.2]])
     dot = np.c_[np.cos(turns), np.sin(turns)] * (0.45 if oriented else 0.7)

@@ -9,11 +9,13 @@ import numpy as np
 
 from .._types import Flags, Reals
 from ..limits.mask_file import MaskFile, limits_at
-from ..measures.lobes import even_angles
+from ..limits.nulls import Null
+from ..measures.lobes import even_angles, in_any
 from ..measures.pattern import Pattern
 from ..physics.directions import Directions, on_cones, over_disc, sind
-from ..physics.model import decibels
+from ..physics.model import decibels, received
 from ..problem.coverage import NOMINAL, Coverage, State
+from ..problem.regions import Cones
 
 AIM_SPACING = 2.5  # degrees between the beam positions of a line's worst case
 PIXELS = 181, 1201  # along a map's side, at least and at most
@@ -57,12 +59,31 @@ class Slice:
     def level(self, copolar: bool = True) -> Reals:
         return decibels(self.pattern.level(self.toward, copolar=copolar)) + self.offset
 
+    def crossed(self) -> Reals:
+        """The polarisation at right angles to the wanted one."""
+        pattern, wave = self.pattern, self.pattern.problem.coverage.unwanted(self.toward)
+        return decibels(received(pattern.field_at(self.toward), wave) / pattern.gain) + self.offset
+
+    @cached_property
+    def nulls(self) -> list[tuple[float, float, float]]:
+        """Where each null sector meets it: from and to which angle, and its level."""
+        found, (u, v, _) = [], self.toward
+        for null in (it for it in self.pattern.problem.limits if isinstance(it, Null)):
+            if isinstance(null.region, Cones):  # exactly, as it may be narrower than a sample
+                spans = np.degrees(np.arcsin(null.region.spans))
+            else:
+                held = null.region.holds(u, v, self.toward)
+                ends = np.flatnonzero(np.diff(np.r_[False, held, False])).reshape(-1, 2)
+                spans = self.angles[ends - np.arange(2)]
+            found += [(low, high, null.value) for low, high in spans.tolist()]
+        return found
+
     def masked(self, state: State = NOMINAL) -> Flags:
         problem, (u, v, _) = self.pattern.problem, self.toward
         return problem.zone.region.holds(u, v, problem.coverage.aim(state))
 
     def worst(self) -> Reals:
-        """At each angle, the highest level that the mask covers there; NaN where it covers none.
+        """At each angle, the highest level that the mask or a null covers there; else NaN.
 
         That is over the scan and the band, in the polarisations that `sidelobes` names, and for
         `sphere` round a line's cone or behind a panel.
@@ -75,9 +96,10 @@ class Slice:
         elif zone.sphere:
             toward = on_cones(v, np.arange(-180.0, 180, 10)[:, None])
         worst = np.full(len(self.angles), np.nan)
+        nulled = in_any(self.angles, [null[:2] for null in self.nulls])
         for state in states_drawn(coverage):
             level = self.pattern.level(toward, state, copolar=zone.copolar, rough=True).max(axis=0)
-            worst = np.fmax(worst, np.where(self.masked(state), level, np.nan))
+            worst = np.fmax(worst, np.where(self.masked(state) | nulled, level, np.nan))
         return decibels(worst) + self.offset
 
 
