@@ -89,6 +89,7 @@ def _scenario(scenario: Scenario, places: dict[str, int]) -> dict[str, Any]:
     outline = None if first["sites"] else first["outline"]
     others, mask = asked(scenario.rows), stated(scenario.rows)[:1]
     arrays = [row for row in scenario.rows if usable(row, ignore_spacing=True)]
+    kept = (usable(row) and keeps(row, [*others, *mask]) for row in arrays)
     shown = [limit.measure for limit in others]
     shown += ["active_vswr"] * any("active_vswr" in row for row in arrays)
     return {
@@ -97,7 +98,7 @@ def _scenario(scenario: Scenario, places: dict[str, int]) -> dict[str, Any]:
         "picks": [(title, row and places[row["id"]]) for title, row in scenario.picks],
         "words": words,
         "limited": shown + ["meets"] * limited(first),
-        "unmet": bool(arrays) and not any(keeps(row, [*others, *mask]) for row in arrays),
+        "unmet": bool(arrays and (limited(first) or mask)) and not any(kept),
         "oriented": first["element"] == "dipole",
         "millimetres": first["frequency"] and 1000 * LIGHT_SPEED / first["frequency"],
         "panel": first["max_width"] and {"sides": sides, "outline": outline},

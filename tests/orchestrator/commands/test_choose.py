@@ -88,12 +88,13 @@ def test_cautions_stand_beside_the_best_on_a_narrow_terminal(paper_run):
 
     words = chosen("theta_ml=80", "by=peak_sidelobe_db")
     assert "Caution (mispointed)" in words and "Every array that qualifies has a caution" in words
-    best, _, sound = chosen("theta_ml=30").partition("Best with no caution: ")
+    best, _, sound = chosen("theta_ml=30").partition("Best with only a lesser caution: ")
     assert "Caution (grating_lobe)" in best and "dBi" in best and sound.startswith("bcs_imdsm")
+    assert "Caution (cross_polarised)" in sound and "Caution (grating_lobe)" not in sound
     assert (
-        chosen("theta_ml=30", "max.cautions=0").partition("Best by error: ")[2][:99] == sound[:99]
+        chosen("theta_ml=30", "max.cautions=1").partition("Best by error: ")[2][:99] == sound[:99]
     )
-    assert "max.cautions=0 binds: the best reached is 1" in chosen("theta_ml=60", "max.cautions=0")
+    assert "max.cautions=0 binds: the best reached is 1" in chosen("theta_ml=30", "max.cautions=0")
 
 
 def test_a_mask_sets_the_ranking_and_the_study_its_millimetres(tmp_path):
@@ -106,11 +107,11 @@ def test_a_mask_sets_the_ranking_and_the_study_its_millimetres(tmp_path):
     lines = [f"{asked} max_mask_level_db=-45 seed={seed}" for seed in range(3)]
     stored(tmp_path / "runs/masked", dict(zip(lines, arrays, strict=True)))
     out = run("choose", "max_aperture=3m", cwd=tmp_path).out
-    assert "Best by dipoles" in out and "dipoles=12 " in out and " 149.90 " in out
+    assert "Best by dipoles" in out and "dipoles=12 " in out and " 149.8962 " in out
     assert "max_aperture=3000mm" in out and "The methods" not in out
     assert "misses max.mask_level_db=-45" in run("choose", "by=aperture", cwd=tmp_path).out
     scaled = run("choose", "frequency=2GHz", cwd=tmp_path)
-    assert " 74.95 " in scaled.out and "the study is for 1GHz" in scaled.err
+    assert " 74.9481 " in scaled.out and "the study is for 1GHz" in scaled.err
 
 
 @pytest.mark.parametrize(
