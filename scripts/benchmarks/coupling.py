@@ -1,4 +1,4 @@
-"""The picture of `experiment=coupling`: each method's level, VSWR and directivity against min_spacing.
+"""The picture of `experiment=coupling`: level, VSWR and directivity against min_spacing.
 
 python -m scripts.benchmarks.coupling runs/coupling docs/images/coupling.png
 """
