@@ -1,26 +1,22 @@
-"""What `design` prints: the requirement as it was understood, and how the array does."""
+"""What `design` concludes: its verdict, what the array does not give, and the remedies."""
 
+import math
 from collections.abc import Iterable, Iterator
 
-from sssta.checks.tolerance import Kept
-from sssta.kinds import Physical
-from sssta.physics.model import LIGHT_SPEED
-from sssta.posing import problem_of
-
-from ..analysis.goals import held
-from ..analysis.labels import counted, number
-from ..analysis.requirement import Attempt, Remedy
+from ..analysis.conflicts import conflicts
+from ..analysis.goals import SAME_DB, held
+from ..analysis.reached import USUAL_YIELD, Reached, Review
+from ..analysis.remedies import Remedy
+from ..analysis.requirement import Attempt
 from ..settings.arguments import spelled
-from ..settings.limits import ABOUT
-from ..settings.request import Request
-from ..study.store import Row
+from .design_figures import NEARLY_LINEAR_DB, kept_words, peak_words, wanted_axial_ratio_db
+from .design_words import Line, asked, elements, figure
 from .terminal import say
 
-LABEL = 13  # columns
-_POLARISATIONS = {0: "linear, across the beam's plane", 90: "linear, in the beam's plane"}
+LABEL = 15  # columns
 
 
-def print_lines(lines: Iterable[tuple[str, str]]) -> None:
+def print_lines(lines: Iterable[Line]) -> None:
     for label, text in lines:
         say(f"{label:<{LABEL}}{text}", LABEL)
 
@@ -30,165 +26,115 @@ def print_place(label: str, place: object) -> None:
     print(f"{label:<{LABEL}}{place}")
 
 
-def requirement_lines(request: Request, row: Row) -> Iterator[tuple[str, str]]:
-    def assumed(*keys: str) -> str:
-        left = [f"{key}={spelled(row[key])}" for key in keys if key not in request.given]
-        return f" [{' '.join(left)}]" if left else ""
-
-    def length(key: str) -> str:
-        if not row["frequency"]:
-            return f"{row[key]:.4g} wavelengths" + assumed(key)
-        return f"{1000 * row[key] * LIGHT_SPEED / row['frequency']:.4g} mm" + assumed(key)
-
-    planar, dipoles = bool(row["max_width"]), row["element"] == "dipole"
-    if row["reference"]:
-        yield "Pattern", f"{row['reference'].name}, in one cut" + assumed("reference_phase")
-        toward = problem_of(request.spec).cut.main_angle
-        yield "Beam", f"{toward:zg}°, where the file is highest; the directivity is for there"
+def verdict(attempt: Attempt, review: Review | None) -> Iterator[str]:
+    """In paragraphs. There is no `review` where no array was found."""
+    if not review:
+        yield f"NOT MET. No array was found: {attempt.result['message']}."
+    elif not attempt.met:
+        misses = "; ".join(_miss(limit, review.spec.frequency) for limit in review.broken)
+        yield f"NOT MET. The nearest miss has {elements(review.row)}: {misses}."
     else:
-        azimuth = f", at azimuth {row['phi_ml']:g}°" if planar and row["theta_ml"] else ""
-        beam = f"{row['theta_ml']:g}° from broadside{azimuth}"
-        width = request.settings["beamwidth"]
-        beam += assumed("theta_ml", *["phi_ml"] * bool(azimuth))
-        yield "Beam", beam + (f", at most {width:g}° wide" if width else "")
-        level = row["max_mask_level_db"]
-        goal = "as low as can be" if level is None else f"at most {level:g} dB"
-        guards = f"{row['guard']:g}°" + (
-            f" ({row['guard_x']:g}° along x)" if row["guard_x"] else ""
-        )
-        region = f"from {guards} off the beam{assumed('guard')}"
-        yield "Sidelobes", f"{goal}, {region}, {_region(row)}{assumed('sidelobes')}"
-        yield "Use", _use(row) + assumed("scan", "bandwidth")
-    size = length("max_aperture")
-    outline = f"{'an' if row['outline'] == 'ellipse' else 'a'} {row['outline']}"
-    shape = f"{outline} of {length('max_width')} by {size}" if planar else f"a line of {size}"
-    yield "Room", f"{shape}, no two closer than {length('min_spacing')}"
-    kind = f"short dipoles along {' or '.join(row['orientations'])}" if dipoles else _element(row)
-    place = (
-        f", {length('ground')} over a ground plane"
-        if row["ground"]
-        else ", in free space" * dipoles
-    )
-    yield "Elements", kind + place + assumed("element", *["orientations", "ground"] * dipoles)
-    if row["element"] not in ("isotropic", "cosine"):
-        wave = _POLARISATIONS.get(row["gamma"], f"gamma={row['gamma']:g} eta={row['eta']:g}")
-        yield "Polarisation", wave + assumed("gamma", *["eta"] * (row["gamma"] % 90 != 0))
-    floor = f"a white-noise gain of at least {row['min_white_noise_gain_db']:g} dB"
-    yield (
-        "Weights",
-        "equal amplitudes"
-        if row["redesign"] == "uniform"
-        else floor + assumed("min_white_noise_gain_db"),
-    )
-    yield "Count", _count(row)
+        yield _success(review)
+    if review:
+        yield from _hidden_lobe(review)
+        yield from _pointing(review)
+        yield from _polarisation(review)
+    cautions = attempt.row.get("cautions", "")
+    poor = not attempt.met or "high_sidelobes" in cautions or "grating_lobe" in cautions
+    yield from conflicts(attempt.request.spec, poor=poor)
 
 
-def _region(row: Row) -> str:
-    if row["sidelobes"] == "sphere":
-        return "over the whole sphere"
-    wave = "the wanted polarisation" if row["sidelobes"] == "copolar" else "any polarisation"
-    return f"in {wave}, and only {'in front' if row['max_width'] else 'in one cut'}"
+def _miss(limit: Reached, frequency: float | None) -> str:
+    title = limit.title[0].lower() + limit.title[1:]
+    what = f"{title} {limit.where}".rstrip()
+    return f"its {what} is {figure(limit, frequency)}, not {asked(limit, frequency)}"
 
 
-def _use(row: Row) -> str:
-    scan = f"a scan of ±{row['scan']:g}°" if row["scan"] else "no scan"
-    band = f"a band of {row['bandwidth']:.3g}%" if row["bandwidth"] else "one frequency"
-    centre = (
-        f", {'about ' * bool(row['bandwidth'])}{Physical(row['frequency'], 'Hz')}"
-        if row["frequency"]
-        else ""
-    )
-    return f"{scan}; {band}{centre}"
-
-
-def _element(row: Row) -> str:
-    if row["element"] == "cosine":
-        return f"a field of cos(theta)^{row['element_exponent']:g} in front, and none behind"
-    return str(getattr(row["element"], "name", row["element"]))
-
-
-def _count(row: Row) -> str:
-    least, most = row["min_dipoles"], row["max_dipoles"]
-    if least == most:
-        return f"exactly {most}"
-    bounds = f", at least {least}" * (least > 1) + f", at most {most}" * bool(most)
-    masked = row["max_mask_level_db"] is not None or (row["reference"] and row["reference"].limits)
-    if row["max_mask_level_db"] is not None or (masked and not most):
-        return f"the fewest that do{bounds}"
-    if most:
-        return f"whatever does best{bounds}"
+def _success(review: Review) -> str:
+    """Only a limit on the pattern or the ports, and one that the user asked for, can be met."""
+    row, request, problem = review.row, review.attempt.request, review.score.problem
+    count, cautions = elements(row), row["cautions"].replace(";", ", ")
+    but = f" Mind its cautions, below: {cautions}." if cautions else ""
+    own = [limit.setting for limit in problem.limits if limit.setting in request.given]
+    if not (own or request.settings["beamwidth"]):
+        level = f"; the mask level is {row[held(row)]:z.2f} dB" if held(row) in row else ""
+        return f"Designed with {count}. No limit was set on the pattern{level}.{but}"
+    if row["min_yield"] is not None:
+        return f"Met with {count}, as built.{but}"
+    ideal = f"Met with {count}, by the ideal array"
+    if not (own and math.isfinite(review.built_level)):
+        return f"{ideal}.{but}"
+    share, ideal = 100 * review.built.share_kept, f"{ideal}, which has no errors of construction."
+    kept = kept_words(review)
+    if share >= USUAL_YIELD:
+        return f"{ideal} Of built arrays too, about {math.floor(share)}% meet it.{but}"
+    meeting = f"about {math.floor(share)}%" if share >= 1 else "hardly any"
     return (
-        f"the fewest within an error of alpha={row['alpha']:g}{bounds}, since neither "
-        "max_mask_level_db nor max_dipoles is given"
+        f"{ideal} But {kept}, and {meeting} meet the requirement. "
+        f"min_yield={USUAL_YIELD} designs for the array as built.{but}"
     )
 
 
-def verdict(attempt: Attempt) -> str:
-    row = attempt.row
-    if attempt.result["status"] != "ok":
-        return f"NOT MET. No array was found: {attempt.result['message']}."
-    count = _counted(row)
-    if attempt.met:
-        return f"Met with {count}."
-    misses = (
-        f"its {ABOUT[limit.measure].title.lower()} is {number(row.get(limit.measure), '.4g')} "
-        f"{ABOUT[limit.measure].unit}".rstrip()
-        + f", not at {'most' if limit.side == 'max' else 'least'} {limit.value:.4g}"
-        for limit in attempt.broken
+def _hidden_lobe(review: Review) -> Iterator[str]:
+    row, level = review.row, review.row["max_mask_level_db"]
+    lobe = row.get("peak_sidelobe_db", -math.inf)
+    if review.attempt.met and level is not None and lobe > level + SAME_DB:
+        yield (
+            f"Within the guard, where no level was asked, a sidelobe reaches {lobe:z.2f} dB. "
+            "A narrower guard, or beamwidth in its place, holds that down too."
+        )
+
+
+def _pointing(review: Review) -> Iterator[str]:
+    if not (other := review.attempt.passed_over):
+        return
+    row, before = review.row, other.row
+    if row["max_pointing_error"] is not None:
+        yield (
+            f"A first design, with {elements(before)} and a mask level of "
+            f"{before.get(held(before), math.nan):z.2f} dB, peaked {before['pointing_error']:.2f}° "
+            f"from its aim. This one was made again with max_pointing_error="
+            f"{row['max_pointing_error']:g}."
+        )
+        return
+    second = "found no array"
+    if other.result["status"] == "ok":
+        misses = (_miss(limit, review.spec.frequency) for limit in Review(other).broken)
+        second = f"missed: {'; '.join(misses)}"
+    yield (
+        f"The beam is NOT where it was asked for: it peaks at {peak_words(review.score.beams[0])}, "
+        f"{row['pointing_error']:.2f}° from its aim. A second design, with max_pointing_error="
+        f"{before['max_pointing_error']:g}, {second}."
     )
-    return f"NOT MET. The nearest miss has {count}: {'; '.join(misses)}."
+
+
+def _polarisation(review: Review) -> Iterator[str]:
+    row = review.row
+    if "cross_polarised" not in row["cautions"] or row["max_cross_polar_db"] is not None:
+        return
+    words = f"within the beam, the orthogonal one reaches {row['cross_polar_db']:z.1f} dB"
+    advice = "max_cross_polar_db sets a limit on that"
+    if math.isfinite(wanted_axial_ratio_db(review)):
+        advice += ": -15.3 is an axial ratio of 3 dB for a circular beam"
+        if review.score.beams[0].axial_ratio_db >= NEARLY_LINEAR_DB:
+            words = f"the beam is linearly polarised, and {words}"
+    yield f"The polarisation is NOT the one that was asked for: {words}. {advice}."
 
 
 def title(attempt: Attempt) -> str:
     row = attempt.row
     gain = f", {row['directivity_dbi']:z.1f} dBi" if "directivity_dbi" in row else ""
-    return f"{_counted(row)}{gain}{'' if attempt.met else ': the requirement is NOT met'}"
-
-
-def _counted(row: Row) -> str:
-    return counted(row["dipoles"], "dipole" if row["element"] == "dipole" else "element")
-
-
-def figure_lines(row: Row, soundness: list[str]) -> Iterator[tuple[str, str]]:
-    if "mask_margin_db" in row:
-        yield "Mask margin", f"{row['mask_margin_db']:.2f} dB"
-    elif held(row) in row:
-        over = " and the ".join(
-            w for w, key in (("scan", "scan"), ("band", "bandwidth")) if row[key]
-        )
-        worst = f", the worst over the {over}" * bool(over)
-        yield "Mask level", f"{row[held(row)]:.2f} dB{worst}"
-    across = f", and {row['cross_beamwidth']:.1f}° across" if "cross_beamwidth" in row else ""
-    yield "Beamwidth", f"{number(row.get('beamwidth'), '.1f')}° at half power{across}"
-    gain = soundness[0].removeprefix("Its directivity is ")
-    yield "Directivity", f"{gain} {_shape_of_beam(row)}".rstrip()
-    yield from (("", caution) for caution in soundness[1:])
-
-
-def kept_words(kept: Kept, row: Row) -> str:
-    wavelength = 1000 * LIGHT_SPEED / row["frequency"] if row["frequency"] else None
-    what = "a margin of " * (kept.measure == "mask_margin_db")
-    return (
-        f"95% keep {what}{kept.level:.1f} dB, in {kept.trials} trials with these standard "
-        f"deviations: {kept.tolerances.words(wavelength)}. Coupling is left out."
-    )
-
-
-def _shape_of_beam(row: Row) -> str:
-    """What no mask can remove."""
-    open_behind = row["element"] in ("dipole", "isotropic") and not row["ground"]
-    if row["max_width"]:
-        return "A flat array has a mirror image of its beam behind it." * open_behind
-    return f"A line's beam is a cone about the line{', behind it too' * open_behind}."
+    return f"{elements(row)}{gain}{'' if attempt.met else ': the requirement is NOT met'}"
 
 
 def print_remedies(found: Iterable[Remedy]) -> None:
     say("Trying which one setting would have to give (Ctrl-C is safe):")
     useless = []
-    for key, value, count in found:
+    for changes, count in found:
+        typed = " ".join(f"{key}={spelled(value)}" for key, value in changes.items())
         if count:
-            print(f"  {f'{key}={spelled(value)}':<30}meets it with {count}")
+            print(f"  {typed:<29} meets it with {count}", flush=True)
         else:
-            useless.append(f"{key}={spelled(value)}")
+            useless.append(typed)
     if useless:
         say(f"  Not enough alone: {', '.join(useless)}.", 2)

@@ -354,7 +354,11 @@ def _dipoles(text: str, decoder: json.JSONDecoder) -> list[list[Any]]:
 
 
 def array_of(record: Record) -> Array:
-    y, axes, real, imaginary, _, _, x, names = zip(*record.dipoles, strict=True)
+    return array_from(record.dipoles)
+
+
+def array_from(dipoles: Iterable[Sequence[Any]]) -> Array:
+    y, axes, real, imaginary, _, _, x, names = zip(*dipoles, strict=True)
     weights = list(map(complex, real, imaginary))
     return Array(positions=y, orientations=axes, weights=weights, positions_x=x, names=names)
 
