@@ -85,7 +85,7 @@ def _of_pattern(outcome: Outcome) -> Iterator[_Line]:
         value = outcome.reached(limit)
         reached = f"{value:z.2f}{limit.unit}" if not math.isnan(value) else "nothing to limit"
         if isinstance(limit, Yield):
-            reached = f"{value:.1f} ± {limit.uncertainty(outcome):.1f}%"
+            reached = f"{value:.2f} ± {limit.uncertainty(outcome):.2f}%"
         yield title, asked, reached, not limit.margin(outcome) < -ROUNDING
 
 

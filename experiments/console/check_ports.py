@@ -102,7 +102,7 @@ def _draw(
         ax.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=3 if ax is by_aim else 2,
+            ncols=2,
             frameon=False,
             fontsize="small",
         )

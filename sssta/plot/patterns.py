@@ -57,9 +57,10 @@ def draw_cut(
         moved = ", moved with the beam" if problem.coverage.reach else ""
         beside(highest, "--", f"highest and lowest {_over(problem)}{moved}")
         ax.plot(cut.angles, lowest, "--", color=drawn.get_color(), lw=1)
-        for end, inner in (0, 1), (-1, -2):  # what lies beyond the horizon would hide in the frame
-            if highest[end] > max(highest[inner] + 1, floor_db):
-                ax.plot(cut.angles[end], highest[end], "o", c=drawn.get_color(), clip_on=False)
+        # What a scan brings in from beyond the horizon would hide in the frame.
+        if ends := [n for n, m in ((0, 1), (-1, -2)) if highest[n] > max(highest[m] + 1, floor_db)]:
+            dots: dict[str, Any] = {"c": drawn.get_color(), "ms": 5, "clip_on": False}
+            ax.plot(cut.angles[ends], highest[ends], "o", label="highest beyond ±90°", **dots)
         if cut.nulls and varies:  # these stay put
             within = in_any(cut.angles, [null[:2] for null in cut.nulls])
             beside(np.where(within, cut.worst(), np.nan), "--", "worst in a null", NULL_COLOUR)

@@ -172,3 +172,11 @@ def test_phases_of_many_bits_leave_a_scanned_panel_as_it_was(element, sidelobes)
     for key in "mask_level_db", "worst_polarisation_db":
         found, wanted = (getattr(Outcome(one), key) for one in (with_bits(ideal, 14), ideal))
         assert found == pytest.approx(wanted, abs=0.02)
+
+
+def test_a_dead_elements_own_port_does_not_count_and_an_infinite_vswr_stays_so():
+    pair = under_test(sssta.Spec(gamma=0, coupling="scored"), line(2))
+    size = abs(pair.antenna.scattering()[1, 1])
+    assert Outcome(tolerance.without(pair, 0)).active_vswr == pytest.approx((1 + size) / (1 - size))
+    values = np.r_[np.arange(1.0, 11), [np.inf] * 9]
+    assert [tolerance.percentile(values, p) for p in (25, 52, 95)] == [5, np.inf, np.inf]
