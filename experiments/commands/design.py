@@ -119,7 +119,7 @@ def _save(review: Review, store: Store) -> None:
         with replacing(path := stem.with_name(f"{stem.name}_aims.csv")) as file:
             write_aims(file, review.score.pattern, array, spec.frequency)
         screen.print_place("Beam table", path)
-    screen.print_place("Picture", _picture(spec, array, screen.title(found), stem))
+    screen.print_place("Picture", _picture(review, stem))
     try:
         screen.print_place("NEC deck", _deck(spec, array, stem))
     except InputError as reason:
@@ -129,11 +129,12 @@ def _save(review: Review, store: Store) -> None:
     screen.print_place("More checks", f"{command('verify')} {place} id={row['id']}")
 
 
-def _picture(spec: Spec, array: Array, title: str, stem: Path) -> Path:
+def _picture(review: Review, stem: Path) -> Path:
     from sssta.plot.sheet import sheet
 
     with writing(path := stem.with_suffix(".png")):
-        sheet(spec, array, title).savefig(path)
+        title = screen.title(review.attempt)
+        sheet(review.spec, review.array, title, review.score.pattern).savefig(path)
     return path
 
 

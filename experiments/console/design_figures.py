@@ -247,7 +247,8 @@ def _steps(review: Review) -> Iterator[Line]:
         rounded = Score(pattern_in(problem_of(review.spec), review.array))
         level = _goal_words(rounded, rounded.reached(rounded.problem.goal), 2)
         table = f"the {len(aims):,} aims of the beam table (scan_step={review.spec.scan_step:g})"
-        between = f"Between them, plain rounding gives {level}."
+        breaks = ", and does NOT keep the limits" if rounded.meets is False else ""
+        between = f"Between them, plain rounding gives {level}{breaks}."
         yield "Phase codes", f"The figures hold at {table}, each with codes of its own. {between}"
 
 

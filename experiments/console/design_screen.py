@@ -59,18 +59,20 @@ def _success(review: Review) -> str:
     if not (own or request.settings["beamwidth"]):
         level = f"; the mask level is {row[held(row)]:z.2f} dB" if held(row) in row else ""
         return f"Designed with {count}. No limit was set on the pattern{level}.{but}"
+    if problem.coverage.listed:
+        count += " at the aims of its beam table"
     if row["min_yield"] is not None:
         return f"Met with {count}, as built.{but}"
     ideal = f"Met with {count}, by the ideal array"
     if not (own and math.isfinite(review.built_level)):
         return f"{ideal}.{but}"
     share, ideal = 100 * review.built.share_kept, f"{ideal}, which has no errors of construction."
-    kept = kept_words(review)
     if share >= USUAL_YIELD:
         return f"{ideal} Of built arrays too, about {math.floor(share)}% meet it.{but}"
     meeting = f"about {math.floor(share)}%" if share >= 1 else "hardly any"
+    kept = f"{kept_words(review)}, and" if problem.goal.setting in own else "of built arrays,"
     return (
-        f"{ideal} But {kept}, and {meeting} meet the requirement. "
+        f"{ideal} But {kept} {meeting} meet the requirement. "
         f"min_yield={USUAL_YIELD} designs for the array as built.{but}"
     )
 
