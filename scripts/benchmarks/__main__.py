@@ -29,6 +29,11 @@ ROWS = {
     "masks": "masks.known_levels",
     "panels": "masks.panels",
     "design": "masks.design_command",
+    "built": "built.known_levels",
+    "thinning": "thinning_rivals.beside_rivals",
+    "wires": "built.many_wires",
+    "yields": "built.yields",
+    "bits": "built.bits",
     "tuning": "tuning.beside_sobol",
     "files": "files.far_fields",
 }

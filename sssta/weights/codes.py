@@ -8,6 +8,8 @@ import numpy as np
 
 from .._types import Complexes, Reals
 from ..limits.built import judged
+from ..measures.beam import Beam
+from ..measures.cautions import ASTRAY
 from ..measures.pattern import Pattern
 from ..measures.scorer import Score
 from ..physics.model import Antenna
@@ -101,7 +103,11 @@ def _best(
         start = options[each_worst(table, np.array(options)).argmin()]
         options = search_codes(table, start, *steps, rng, seconds, free_amplitudes=free)
         if seconds == AIM_SECONDS and not problem.constraints:
-            return size * options[0] / loaded
+            aimed = (Beam(Pattern(problem, antenna, each / loaded), state) for each in options)
+            plain = Beam(Pattern(problem, antenna, rounded(start, *steps) / loaded), state)
+            # Sidelobes can be had for a beam that points elsewhere, and no caution looks here.
+            most = max(plain.pointing_error, ASTRAY * plain.width)
+            return size * next((it for it in aimed if it.pointing_error <= most), plain).pattern.weights
     if (problem.constraints or not problem.pencil) and len(loaded) <= MOST_POLISHED:
         options = [_polished(problem, antenna, options, to_taper, steps), *options[:3]]
     options.append(rounded(starts[0] * loaded, *steps))
