@@ -19,8 +19,9 @@ def unit(theta, phi):
 class Board:
     """Huygens sources along x at `places`, in metres. Each port also drives its neighbours."""
 
-    def __init__(self, places=LINE):
-        self.places, self.count = np.array(places), len(places)
+    def __init__(self, places=LINE, size=0.62):
+        """A crowded board is passive only at a smaller `size` of field."""
+        self.places, self.count, self.size = np.array(places), len(places), size
 
     def field(self, port, hertz, theta, phi):
         """E_theta and E_phi about the origin, with e^{+jwt}, as the root of the realised gain."""
@@ -29,7 +30,7 @@ class Board:
         shares = np.where(apart < WAVELENGTH, 0.2 ** (apart > 0) * np.exp(-1j * k * apart), 0)
         cable = np.exp(-1j * k * WAVELENGTH * (2 + port))
         waves = np.exp(1j * k * np.tensordot(self.places, unit(theta, phi), 1))
-        size = 0.62 * (1 + np.cos(np.radians(theta))) * cable * np.tensordot(shares, waves, 1)
+        size = self.size * (1 + np.cos(np.radians(theta))) * cable * np.tensordot(shares, waves, 1)
         return size * np.cos(np.radians(phi)), -size * np.sin(np.radians(phi))
 
     def columns(self, hertz, theta, phi):

@@ -39,7 +39,8 @@ def coded(problem: Problem, antenna: Antenna, weights: Complexes) -> Complexes:
             weights = coded(smooth, antenna, weights)
         problem, free = _at_aim(problem, (0.0, 0.0)), False
     found = _best(problem, antenna, [weights], rng, SECONDS, free)
-    return found / abs(Pattern(problem, antenna, found).gain)
+    gain = Pattern(problem, antenna, found).gain
+    return found / (abs(gain) if feed.phase_bits else gain)
 
 
 def with_table(pattern: Pattern) -> Pattern:

@@ -150,4 +150,4 @@ def packed(parts: list[Powers], steps: Reals) -> Sampling:
 
 
 def _real(forms: Complexes) -> Reals:
-    return np.ascontiguousarray((forms.real - forms.imag).reshape(len(forms), -1))
+    return np.ascontiguousarray((forms.real - forms.imag).reshape(len(forms), forms.shape[1] ** 2))

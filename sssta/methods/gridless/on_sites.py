@@ -23,7 +23,12 @@ def snapped(geometry: OnSites, candidate: Candidate) -> Candidate:
     """From the middle outward, so that a crowd gives way toward the ends."""
     points = candidate.point[:2]
     first = np.argsort(np.hypot(*(points - points.mean(axis=1, keepdims=True))), kind="stable")
-    return at(geometry, geometry.snapped(points, first), candidate.axes, candidate)
+    return at(
+        geometry,
+        geometry.for_axes(candidate.axes).snapped(points, first),
+        candidate.axes,
+        candidate,
+    )
 
 
 def at(geometry: OnSites, points: Reals, axes: Indices, like: Candidate | None = None) -> Candidate:

@@ -34,6 +34,7 @@ FILE = (
     (38, 90, None, -10),
 )
 RATIOS = 0.97, 1, 1.03
+SOLVED = {}
 
 
 def covering():
@@ -50,7 +51,7 @@ def covering():
 
 class Solved:
     def __init__(self, board):
-        self.board = board
+        self.board, self.s = board, [board.s(ratio * HERTZ) for ratio in RATIOS]
 
     def __call__(self, spec, places, axes):
         apart = np.linalg.norm(places[:, None] - self.board.places / WAVELENGTH, axis=2)
@@ -61,9 +62,24 @@ class Solved:
             phi = np.degrees(np.arctan2(toward[:, 1], toward[:, 0]))
             return np.moveaxis(self.board.columns(ratio * HERTZ, theta, phi), 0, 2)[:, chosen]
 
-        known = {ratio: self.board.s(ratio * HERTZ)[np.ix_(chosen, chosen)] for ratio in RATIOS}
+        known = {ratio: s[np.ix_(chosen, chosen)] for ratio, s in zip(RATIOS, self.s, strict=True)}
         ports.scattering = lambda ratio: known[round(ratio, 2)]
         return ports
+
+
+def solved(places, folder):
+    board, hertz = (
+        Board(np.c_[places, 0 * places[:, 0]] * WAVELENGTH, size=0.45),
+        np.array(RATIOS) * HERTZ,
+    )
+    ports, names = Solved(board), [f"P{n + 1}:1" for n in range(len(places))]
+    (path := folder / f"ports.s{len(places)}p").write_text(
+        touchstone_text(hertz, np.array(ports.s), names)
+    )
+    spec = sssta.Spec(
+        element=board.hfss(folder, frequencies=hertz.tolist()), touchstone=path, frequency=HERTZ
+    )
+    return {key: getattr(spec, key) for key in ("element", "touchstone", "frequency")}, ports
 
 
 def request(kinds, folder):
@@ -103,15 +119,10 @@ def request(kinds, folder):
         return folder / name
 
     if radiator == "ports":
-        board = Board(np.c_[places, 0 * places[:, 0]] * WAVELENGTH)
-        hertz, ports = np.array(RATIOS) * HERTZ, Solved(board)
-        text = touchstone_text(
-            hertz,
-            np.array([board.s(f) for f in hertz]),
-            [f"P{n + 1}:1" for n in range(len(places))],
-        )
-        settings |= {"element": board.hfss(folder, frequencies=hertz.tolist()), "frequency": HERTZ}
-        settings |= {"touchstone": table(f"ports.s{len(places)}p", text)}
+        if planar not in SOLVED:  # they take seconds to write and to read
+            SOLVED[planar] = solved(places, folder)
+        own, ports = SOLVED[planar]
+        settings |= own
     elif geometry == "sites":
         settings["sites"] = table("sites.csv", "x,y\n" + "".join(f"{x},{y}\n" for x, y in places))
     settings |= {
@@ -150,7 +161,7 @@ def request(kinds, folder):
         "crossed": {"max_cross_polar_db": -12, "gamma": 8},
         "directivity": {"min_directivity_dbi": 8},
         "vswr": {"max_vswr": 6},
-        "gain": {"min_realised_gain_dbi": 6},
+        "gain": {"min_realised_gain_dbi": 4},
     }[limit]
     return settings, ports
 
