@@ -61,7 +61,8 @@ def _note_one_side(table: Table, angles: list[float], mask: bool) -> None:
         side = "negative" if max(angles) > 0 else "positive"
         table.note(
             f"it has no rows at {side} angles, so that half is free, and may hold a lobe as high "
-            f"as the beam; a panel takes it all round. For a symmetric {'mask' if mask else 'pattern'}, mirror it: repeat each "
+            f"as the beam; a panel takes it all round. For a symmetric "
+            f"{'mask' if mask else 'pattern'}, mirror it: repeat each "
             "row with its angle's sign changed."
         )
 

@@ -108,7 +108,10 @@ def _best(
             plain = Beam(Pattern(problem, antenna, rounded(start, *steps) / loaded), state)
             # Sidelobes can be had for a beam that points elsewhere, and no caution looks here.
             most = max(plain.pointing_error, ASTRAY * plain.width)
-            return size * next((it for it in aimed if it.pointing_error <= most), plain).pattern.weights
+            return (
+                size
+                * next((it for it in aimed if it.pointing_error <= most), plain).pattern.weights
+            )
     if (problem.constraints or not problem.pencil) and len(loaded) <= MOST_POLISHED:
         options = [_polished(problem, antenna, options, to_taper, steps), *options[:3]]
     options.append(rounded(starts[0] * loaded, *steps))
