@@ -9,7 +9,6 @@ import numpy as np
 from numpy.random import Generator
 
 from .._types import Reals
-from ..array import Array
 from ..limits.built import SCORING, Trials, quantile
 from ..measures.lobes import held_down
 from ..measures.pattern import Pattern
@@ -17,10 +16,6 @@ from ..measures.scorer import Score
 from ..physics.model import CENTRE, decibels, received
 from ..physics.tolerances import Tolerances
 from ..physics.wires.antenna import WiredAntenna
-from ..posing import tolerances_of
-from ..runtime.threads import one_thread
-from ..scoring import pattern_of
-from ..spec import Spec
 from .outcome import held_measure
 
 FEWEST_TRIALS = 39  # the 95th percentile is then the second worst
@@ -35,13 +30,8 @@ class Kept(NamedTuple):
     tolerances: Tolerances
 
 
-def kept_level(spec: Spec, array: Array) -> Kept:
-    """The level that 95% of built arrays keep, under the spec's tolerances."""
-    with one_thread():
-        return kept_by(pattern_of(spec, array), tolerances_of(spec))
-
-
 def kept_by(pattern: Pattern, tolerances: Tolerances) -> Kept:
+    """The level that 95% of built arrays keep."""
     problem, trials = pattern.problem, batch_of(pattern, tolerances, QUICK_TRIALS, SCORING)
     level = quantile(trials.figures, 0.95) * (1 if problem.goal.at_most else -1)
     return Kept(held_measure(problem), level, trials.count, tolerances)

@@ -49,6 +49,12 @@ def parse_table(
     ):
         sheet.rows.pop()
         table.note(f"row {sheet.lines.pop()}, {shown(word)}, sums up the others, and is left out.")
+    if sheet.struck:
+        more = f", and so are {len(sheet.struck) - 1} more" if sheet.struck[1:] else ""
+        table.note(
+            f"row {sheet.struck[0]} begins as a remark does, and is left out{more}. "
+            "If that is a name, put its column after the others."
+        )
     if sheet.rest:
         table.note(f"the text from row {sheet.rest} on is no part of the table, and is left out.")
     unknown, stated = [], list(stated_units(sheet.title))

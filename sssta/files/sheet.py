@@ -39,6 +39,7 @@ class Sheet:
     units: list[str] = field(default_factory=list)  # from a row of units under the header
     lines: list[int] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
+    struck: list[int] = field(default_factory=list)  # lines of remarks that could be rows
     rest: int = 0  # the line at which text that is no part of the table begins
 
 
@@ -150,6 +151,8 @@ def _fill(sheet: Sheet, records: Iterator[_Record], source: str) -> None:
         if not (cells and _NUMERIC.match(cells[0])) or cells[-1].endswith("."):
             if _is_filler(cells) or cells == sheet.header:
                 _keep_remark(sheet, cells)
+                if len(cells) == len(sheet.header) > 1 and any(map(is_numeric, cells[1:])):
+                    sheet.struck.append(line)
                 continue
             if not sheet.rows and not sheet.units and _is_units(cells):
                 sheet.units = cells

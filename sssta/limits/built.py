@@ -14,7 +14,7 @@ from .._types import Reals
 from ..measures.batch import Batch
 from ..measures.scorer import Score
 from ..problem.limit import Limit
-from ..problem.samples import Ratio, Samples
+from ..problem.samples import Ratio
 
 SCORING, SEARCHING = 2024, 1  # seeds: the score rests on trials that no search has seen
 SEARCH_TRIALS = 1000
@@ -62,7 +62,7 @@ class Trials:
             upper = upper.sum(axis=0, keepdims=True) if ratio.summed else upper
             return np.sqrt(upper / (lower.min(axis=0) if goal else lower))
 
-        single = [n for n, it in enumerate(ratios) if _of_lobes(it)]
+        single = [n for n, it in enumerate(ratios) if it.of_lobes]
         pilots = {n: sizes(ratios[n], PILOT) for n in single}
         spreads = {
             n: (it[:, 0], np.sqrt(2 * ((it - it[:, :1]) ** 2).mean(axis=1)))
@@ -73,7 +73,7 @@ class Trials:
         )
         worst = np.full(1 + self.count, -np.inf)
         for n, ratio in enumerate(ratios):
-            if n in spreads and isinstance(ratio.upper, Samples):
+            if n in spreads:
                 near = spreads[n][0] + REACH * spreads[n][1] >= likely * (1 - 1e-5)
                 if not near.any():
                     continue
@@ -108,10 +108,6 @@ class Trials:
         goal, kept = self.score.problem.goal, np.all(self.excesses <= 0, axis=0)
         asked = goal.value if goal.at_most else -goal.value
         return float(np.mean(kept & ~(self.figures > asked)))
-
-
-def _of_lobes(ratio: Ratio) -> bool:
-    return isinstance(ratio.upper, Samples) and not ratio.summed and ratio.steepness == 1
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,11 @@ class Ratio(NamedTuple):
     summed: bool = False  # the sum of `upper` counts, in place of each
     steepness: float = 1.0  # multiplies its logarithm
 
+    @property
+    def of_lobes(self) -> bool:
+        """Whether it holds down levels of the pattern, each by itself, as a mask does."""
+        return isinstance(self.upper, Samples) and not self.summed and self.steepness == 1
+
     def under(self, level_db: float) -> "Ratio":
         """As 1 at that level."""
         return self._replace(

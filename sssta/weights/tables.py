@@ -5,7 +5,6 @@ import numpy as np
 from .._types import Reals
 from ..physics.model import Antenna, delays
 from ..problem import Problem
-from ..problem.samples import Ratio, Samples
 from ..solvers.discrete import Table
 from . import packing
 from .candidate import Demands
@@ -23,7 +22,7 @@ def table_of(
     ratios = problem.goal.ratios(problem, steps)
     for limit in problem.constraints:
         ratios += [
-            each.under(-level_db) for each in limit.ceilings(problem, steps) if _like_mask(each)
+            each.under(-level_db) for each in limit.ceilings(problem, steps) if each.of_lobes
         ]
     if problem.radiator.point_sources and not np.ptp(antenna.axes):
         pairs = PointSources(problem, steps, Demands(ratios, [])).merged(antenna.axes[:1])
@@ -47,7 +46,3 @@ def table_of(
 def _delays(waves: Reals, antenna: Antenna) -> np.ndarray:
     blocks = np.array_split(waves, 1 + len(waves) * len(antenna.axes) // 2**20)
     return np.concatenate([delays(block, antenna.ports.T, rough=True) for block in blocks])
-
-
-def _like_mask(ratio: Ratio) -> bool:
-    return isinstance(ratio.upper, Samples) and not ratio.summed and ratio.steepness == 1

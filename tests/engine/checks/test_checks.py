@@ -79,7 +79,7 @@ def test_an_endfire_beam_is_not_cut_in_half():
 
 def test_nineteen_in_twenty_keep_the_kept_level():
     spec, array = sssta.Spec(gamma=0, guard=20), line(12, taper=np.hamming(12))
-    kept, rng = tolerance.kept_level(spec, array), np.random.default_rng(5)
+    kept, rng = tolerance.kept_by(under_test(spec, array), Tolerances()), np.random.default_rng(5)
     angles = np.radians(np.r_[0, -90:-19.9:0.5, 20:90.1:0.5])[:, None]
     levels = []
     for _ in range(1500):  # a tilt changes this cut only to second order

@@ -214,3 +214,9 @@ def test_names_and_numbers_in_other_spellings():
     )
     with pytest.raises(sssta.InputError, match="row 2: x=NaN is not a finite number"):
         sites("name,x,y,axis\nA,NaN,0,x\nB,1,1,y\n")
+
+
+def test_a_row_that_begins_as_a_remark_does_is_not_dropped_in_silence(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("name,y\nA,0\n#2,0.5\nC,1\n# a remark, too\n")
+    with pytest.warns(UserWarning, match="row 3 begins as a remark does, and is left out. "):
+        assert sssta.Spec(sites=path).sites.names == ("A", "C")
