@@ -6,6 +6,7 @@ Each `Lever` is tried by itself with `pull`, which needs nothing else and may ru
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from sssta import Array, InputError, Spec
@@ -13,6 +14,7 @@ from sssta.kinds import Physical
 from sssta.measures.scorer import Score
 from sssta.methods import settings_read
 from sssta.physics.model import LIGHT_SPEED
+from sssta.runtime.crew import current_crew
 from sssta.runtime.threads import one_thread
 from sssta.scoring import pattern_of
 from sssta.spec import KINDS, TOLERANCES
@@ -75,7 +77,8 @@ class Lever:
 
 def remedies(miss: Attempt, review: Review | None) -> Iterator[Remedy]:
     """Each setting that could give, alone. A value that helps was confirmed by a full design."""
-    return map(pull, levers(miss, review))
+    tasks = (partial(pull, lever) for lever in levers(miss, review))
+    return current_crew().each(miss.result["figures"]["seconds"], tasks)
 
 
 def levers(miss: Attempt, review: Review | None) -> list[Lever]:

@@ -41,6 +41,7 @@ class Order(NamedTuple):
     timeout: float | None
     files: Files  # the engine
     folder: str  # and where the driver has it
+    one_search: bool = False  # whether the later messages are a search's tasks instead
 
 
 def private_home(folder: Path) -> dict[str, str]:
@@ -102,6 +103,10 @@ def main() -> None:
     try:
         if refusal := _start(order):
             say(("refused", refusal))
+        elif order.one_search:
+            from .relay import Relay
+
+            Relay(order, say).serve(inbox)
         else:
             from .dispatcher import Dispatcher
 

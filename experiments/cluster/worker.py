@@ -135,7 +135,22 @@ def tasks(files: Files, folder: str, cwd: str) -> dict[str, Callable[..., Any]]:
         firsts = (next(outcomes(one, 0, True), None) for one in [[], *([d] for d in designs)])
         return _context().get_node_id(), [f for f in firsts if f and f[0] == "unfit"][:1]
 
-    return {"batch": batch, "watched": watched, "probe": probe}
+    def errand(task: bytes) -> tuple[str, str, Any]:
+        """One task of a search. If it fails, the driver does it, and sees the error for itself."""
+        node = _context().get_node_id()
+        try:
+            _load(files, folder, cwd)
+            from sssta.methods import PREPARE
+
+            PREPARE()
+        except Exception as error:
+            return node, "unfit", unfit(error)
+        try:
+            return node, "done", pickle.dumps(pickle.loads(task)())
+        except Exception:
+            return node, "done", None
+
+    return {"batch": batch, "watched": watched, "probe": probe, "errand": errand}
 
 
 def _context() -> Any:

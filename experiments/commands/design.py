@@ -27,6 +27,7 @@ from ..analysis.requirement import Attempt, attempt
 from ..console import design_screen as screen
 from ..console.design_figures import figure_lines
 from ..console.design_request import requirement_lines
+from ..console.searching import Display
 from ..console.summaries import print_dipoles
 from ..console.terminal import command, notes, say
 from ..settings.arguments import print_help, wants_help
@@ -42,6 +43,7 @@ from ..study.rescoring import rescore
 from ..study.store import Store
 from ..system.atomic import replacing
 from ..system.faults import writing
+from .searching import crew_for, salvaging
 
 NOT_MET = 3  # exit status
 
@@ -51,11 +53,17 @@ def main(arguments: list[str]) -> int:
         return print_help(__doc__, design_groups(OPTIONS))
     request = read_request(arguments)
     notes(_notes(request))
+    with crew_for(request) as display:
+        return _designed(request, display)
+
+
+def _designed(request: Request, display: Display) -> int:
     folder = out_folder(request.settings) / request.settings["name"]
     with held(folder):
         store = Store(folder, create=True)
         rescore(store)
-        found = attempt(request)
+        with salvaging(request, display, folder):
+            found = attempt(request)
         _keep(found, store)
     say("The requirement, with what was assumed in [brackets]:")
     screen.print_lines(requirement_lines(found.request, found.row))

@@ -34,6 +34,8 @@ _ALL = (
             Number(0, 120, "degrees", above=True, optional=True),
             "in place of guard: the widest that the beam may be, at half power",
         ),
+        "ray.address": replace(SWEEP["ray.address"], meaning="a Ray cluster for the search"),
+        "ray.num_cpus": replace(SWEEP["ray.num_cpus"], meaning="cores for the search; none: all"),
     }
 )
 OPTIONS: Options = {
