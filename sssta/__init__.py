@@ -16,7 +16,7 @@ from .scoring import evaluate, response
 from .solvers.l1 import L1Solution, solve_l1
 from .spec import Spec
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "METHODS",
     "Array",

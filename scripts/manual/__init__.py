@@ -1,0 +1,1 @@
+"""The manual's own tools. `python -m scripts.manual` makes its pictures again."""
