@@ -168,7 +168,7 @@ def test_a_free_phase_finds_the_source_of_a_pattern_of_magnitudes():
 @pytest.mark.parametrize(
     ("method", "settings", "words"),
     [
-        ("gridless", {"max_width": 3, "reference": CASES / "wide_beam.csv"}, "max_width=3"),
+        ("gridless", {"max_width": 3, "reference": CASES / "magnitude_only.csv"}, "max_width=3"),
         ("gridless", {"max_width": 3, "reference": CASES / "cosecant_mask.csv"}, "all round it"),
         ("gridless", {"max_width": 65}, "max_width"),
         ("gridless", {"max_width": 3, "max_aperture": 65}, "at most 64 wavelengths"),
