@@ -12,6 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 WORKED = tuple(ROOT / page for page in ("README.md", "docs/tutorial.md", "docs/jobs.md"))
+# The examples must reach no cluster or server that the environment names.
+_HERE = {k: v for k, v in os.environ.items() if k not in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI")}
 _PARTS = re.compile(
     r'^```(?P<kind>\w*)\n(?P<body>.*?)^```|<img src="(?P<picture>[^"]+)"', re.MULTILINE | re.DOTALL
 )
@@ -70,7 +72,7 @@ class Reader:
                 self._done[words] = subprocess.run(
                     [sys.executable, *program, *words[1:]],
                     cwd=self.folder,
-                    env=os.environ | {"COLUMNS": "100"},
+                    env=_HERE | {"COLUMNS": "100"},
                     capture_output=True,
                     encoding="utf-8",
                 )
