@@ -9,9 +9,10 @@ from sssta.limits.built import Yield
 from sssta.limits.mask_file import MaskFile
 from sssta.measures import ports
 from sssta.measures.beam import Beam
+from sssta.measures.cautions import CROSSED_DB
 from sssta.measures.scorer import Score
 from sssta.measures.sphere import least_directivity
-from sssta.physics.model import LIGHT_SPEED, decibels
+from sssta.physics.model import LIGHT_SPEED, decibels, received
 from sssta.posing import problem_of, tolerances_of
 from sssta.problem.coverage import NOMINAL, stacked
 from sssta.scoring import pattern_in
@@ -173,6 +174,16 @@ def _polarisation(review: Review) -> Iterator[Line]:
     if "cross_polar_db" in row and (notable or review.of("max_cross_polar_db")):
         level, where = f"{row['cross_polar_db']:z.1f} dB", "at worst within the half-power beam"
         yield "Cross-polar", _limited(review, "max_cross_polar_db", level, where)
+        if (outside := _highest_crossed_db(score)) > max(row["cross_polar_db"] + 1, CROSSED_DB):
+            yield "", f"Beside the beam, the orthogonal polarisation rises to {outside:z.1f} dB."
+
+
+def _highest_crossed_db(score: Score) -> float:
+    """In the beam's cut. Between the half-power beam and the guard, no limit holds it."""
+    pattern = score.pattern
+    return float(
+        decibels(received(pattern.field, score.problem.coverage.unwanted(pattern.toward))).max()
+    )
 
 
 def _coverage(review: Review) -> Iterator[Line]:
@@ -182,7 +193,8 @@ def _coverage(review: Review) -> Iterator[Line]:
         return
 
     def when(beam: Beam) -> str:
-        return state_words(problem, beam.state, review.spec.frequency)
+        words = state_words(problem, beam.state, review.spec.frequency)
+        return words if problem.coverage.reach else f"used {words}"
 
     said = []
     if problem.pencil:

@@ -8,6 +8,7 @@ import bisect
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -172,6 +173,18 @@ class Scout:
         if parent:
             return np.unique(parent.axes)
         return rng.choice(np.flatnonzero(reception >= USEFUL * reception.max()), 1)
+
+    def turned(self, best: Candidate) -> list[list[Candidate]]:
+        """It, with one element turned. Chance seldom finds the one place where that pays."""
+        reception, geometry = self.problem.reception, self.problem.geometry
+        useful, found = np.flatnonzero(reception >= USEFUL * reception.max()), []
+        for n, axis in product(range(len(best.axes)), useful if len(useful) > 1 else ()):
+            axes = np.where(np.arange(len(best.axes)) == n, axis, best.axes)
+            if np.any(
+                (axes := geometry.own_axes(best.point[:2].T + geometry.centre, axes)) != best.axes
+            ):
+                found.append([replace(best, axes=axes)])
+        return found
 
     def screen(self, errand: Errand) -> Report:
         count, rng, pool = errand.elements, np.random.default_rng(errand.key), errand.pool

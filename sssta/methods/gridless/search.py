@@ -32,6 +32,7 @@ THINNINGS = 4  # errands into which a tabu search's work is cut
 FINALISTS, FINALISTS_ON_SITES = 3, 6
 WITHIN_REACH = 0.12  # of the best candidate's value (0.5 dB): finishing gains no more on it
 SAME = 0.01  # of two values: where finishing is dear, it is not done again for so little
+MOST_TURNED = 24  # elements, up to which each is tried in every other orientation
 GUIDED = 3  # of an easier problem's best arrays are starts
 EVERY_CHOICE = 4000  # choices of sites, up to which all are tried at the usual effort
 USUAL_EFFORT = 10
@@ -138,6 +139,8 @@ class Search:
             ]
         fewest = FEWEST // 2 if self._guide else FEWEST if work else 0
         self._hand_out(scout.screen, count, work, seeds, ERRANDS, fewest)
+        if share >= 1 and count <= MOST_TURNED and self.pools[count] and not self.regular:
+            self._hand_out(scout.screen, count, 0, scout.turned(self.pools[count][0]), ERRANDS, 0)
 
     def _hand_out(
         self,

@@ -41,8 +41,10 @@ def test_a_method_reads_no_setting_that_the_table_leaves_out(method):
     others = {"alpha": 0.6, "M": 50, "max_dipoles": 2, "solver": "cvxpy", "imdsm_rule": "paper"}
     others |= {"seed": 5, "effort": 2, "epsilon": 0.05, "max_solves": 1, "beta1": 9, "beta2": 3}
     others |= {"noise_variance": 0.1, "noise_update": "estimated", "ula_ridge": 1}
-    others |= {"max_mask_level_db": -10, "min_dipoles": 2, "frequency": 1e9, "guard_x": 5}
+    others |= {"min_dipoles": 2, "frequency": 1e9, "guard_x": 5}
     others |= {"element_exponent": 3, "reference_phase": "free", "outline": "ellipse"}
+    others |= {"gain_error": 1, "phase_error": 9, "position_error": 0.1, "tilt_error": 5}
+    others |= {"length": 0.3, "radius": 0.002, "scan_step": 9, "pitch_x": 0.7, "stagger": 0.5}
     unread = set(DEFAULTS) - settings_read(method, {})
     changed = replace(SMALL, **{key: others[key] for key in unread})
     assert np.array_equal(
