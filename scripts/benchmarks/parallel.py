@@ -76,7 +76,7 @@ def two_cores(run: Run) -> Figures:
     for name, code in editions(run).items():
         design = partial(command, "experiments.design", *EXAMPLE.split(), cwd=run.scratch)
         seconds = [design(PYTHONPATH=str(code)).seconds for _ in range(run.repeats + 1)]
-        yield f"the README's `sssta design`: {name}", spread(seconds[1:], " s")
+        yield f"the tutorial's first `sssta design`: {name}", spread(seconds[1:], " s")
 
 
 @dataclass

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Flags, Reals
+from .._types import Flags, Indices, Reals
 from ..physics.directions import Directions, on_cones, over_disc
 from ..problem.coverage import NOMINAL, State
-from ..problem.regions import Zone, circle, swept
+from ..problem.regions import OffBeam, Zone, circle, swept
 from .lobes import deep_minima
 from .pattern import Pattern
 from .rounding import rounded_aims, worst_states
@@ -33,6 +33,7 @@ RISE, CONTENDS = 10 ** (0.002 / 20), 10 ** (-0.2 / 20)
 STRIDES = np.array([0, 0.5, 1, 2, 4])  # beyond the end of a pass, in lengths of that pass
 FADES = 33, 13  # states along each axis of a line and a panel, at which the beam alone is sampled
 FINER = 4  # times the samples in a null, where zeros crowd
+CRESTS = 16  # points on a panel's ridges that are climbed too, along each axis
 ROUNDED = 8  # peaks that are tried at every aim, if phases are rounded
 _U, _V, _TURN, _ACROSS, _ALONG, _RATIO = range(6)
 
@@ -46,7 +47,7 @@ class Peaks(NamedTuple):
 
 
 def peaks(pattern: Pattern, zone: Zone, count: int = 0, margin: float = MARGIN) -> Peaks:
-    return _Climb(pattern, zone).run(count, margin)
+    return _Climb(pattern, zone, scoring=not count).run(count, margin)
 
 
 def sidelobes(pattern: Pattern) -> Reals:
@@ -70,7 +71,8 @@ def sidelobes(pattern: Pattern) -> Reals:
 
 
 class _Climb:
-    def __init__(self, pattern: Pattern, zone: Zone) -> None:
+    def __init__(self, pattern: Pattern, zone: Zone, *, scoring: bool = True) -> None:
+        self.crests = scoring and isinstance(zone.region, OffBeam)
         self.pattern, self.zone, self.coverage = pattern, zone, pattern.problem.coverage
         self.steered = zone.steered and self.coverage.steered
         antenna, detail = pattern.antenna, pattern.antenna.radiator.detail
@@ -262,9 +264,28 @@ class _Climb:
         valid = self.region.holds(u, v, self.coverage.aim(state))
         top = valid * levels.max(axis=0)
         chosen = valid & _unpassed(top)
-        u, v = (part[chosen] for part in np.broadcast_arrays(u, v))
-        turns = self.turns[levels[:, chosen].argmax(axis=0)]
+        u, v = (part.copy() for part in np.broadcast_arrays(u, v))
+        if self.crests and top.ndim == 2:
+            for axis, part in enumerate((u, v)):
+                at, shift, heights = _crests(top, axis, ~chosen)
+                part[at] += shift * self.cell[axis]
+                top[at], chosen[at] = heights, True
+        u, v, turns = u[chosen], v[chosen], self.turns[levels[:, chosen].argmax(axis=0)]
         return self._points(over_disc(u, v), turns, state), top[chosen]
+
+
+def _crests(levels: Reals, axis: int, among: Flags) -> tuple[tuple[Indices, ...], Reals, Reals]:
+    """The highest samples that top their two neighbours along one axis; how far from each the top
+    of their parabola lies; and its height.
+
+    A ridge that runs between two rows of samples has no highest sample where it is highest.
+    """
+    before, after = (np.roll(levels, step, axis) for step in (1, -1))
+    at = np.nonzero(among & (levels > before) & (levels >= after) & (before > 0) & (after > 0))
+    slope, bend = (after - before)[at] / 2, (after + before - 2 * levels)[at]
+    heights = levels[at] - slope**2 / (2 * bend)
+    best = np.argsort(-heights, kind="stable")[:CRESTS]
+    return tuple(index[best] for index in at), (-slope / bend)[best], heights[best]
 
 
 def _unpassed(levels: Reals) -> Flags:

@@ -231,7 +231,10 @@ class Score:
 
     @property
     def pointing_error(self) -> float:
-        return self.beams[0].pointing_error if self.problem.pencil else math.nan
+        """A file's beam has a peak to point only if it is wanted at one angle."""
+        (low, high), *others = self.problem.cut.beams
+        pointed = low == high and not (others or self.problem.goal.shaped)
+        return self.beams[0].pointing_error if pointed else math.nan
 
     @cached_property
     def cross_polar_db(self) -> float:

@@ -37,7 +37,8 @@ def test_the_default_spelled_out_gives_the_defaults_measures(pattern, method):
     path = pattern(pencil_rows(-70), "theta,value")
     spelled = sssta.Spec(**oracle.MINUS_SEVENTY | {"theta_ml": 0}, effort=3, reference=path)
     expected, found = (vars(sssta.evaluate(s, sssta.design(s, method))) for s in (plain, spelled))
-    assert found.pop("cautions") == expected.pop("cautions")
+    for key in "cautions", "meets":
+        assert found.pop(key) == expected.pop(key)
     assert found == pytest.approx(expected, rel=1e-4, nan_ok=True)
 
 

@@ -152,6 +152,9 @@ def test_the_known_levels_of_wires_and_of_lattices_are_reached(row, tmp_path):
     level = Sums(
         spec, array, step=(0.015 if spec.planar else 0.04) / spec.max_aperture
     ).mask_level_db()
+    if spec.scan:  # coupling changes the lobes from one aim to the next
+        cut = Sums(replace(spec, sidelobes="copolar"), array, step=0.002)
+        level = max(level, cut.mask_level_db(cut.states(161)))
     assert level <= float(row["level_db"])
     assert measures.mask_level_db == pytest.approx(level, abs=0.1)
     if spec.pitch:

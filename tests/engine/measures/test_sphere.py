@@ -118,4 +118,4 @@ def test_a_grating_lobe_that_only_a_scan_brings_is_cautioned():
         sssta.evaluate(sssta.Spec(element="isotropic", scan=scan), line(12, 0.7)).cautions
         for scan in (0, 15, 30)
     ]
-    assert cautions == ["", "", "grating_lobe"]
+    assert cautions == ["", "", "grating_lobe;high_sidelobes"]

@@ -61,7 +61,7 @@ def test_free_amplitudes_take_the_best_of_all_choices(tmp_path):
     at = np.array([0, 0.55, 1.2, 1.7, 2.45, 3.0, 3.7, 4.2, 4.9])
     sites = table(tmp_path / "sites.csv", "y\n" + "".join(f"{y}\n" for y in at))
     spec, _, measures = designed(sites=sites, guard=14, min_dipoles=6, max_dipoles=6, effort=10)
-    rows, levels, drive = masks_of(spec, np.c_[0 * at, at])[::2], [], cp.Variable(6, complex=True)
+    rows, levels, drive = masks_of(spec, np.c_[0 * at, at]), [], cp.Variable(6, complex=True)
     for chosen in combinations(range(9), 6):
         levels.append(
             cp.Problem(
