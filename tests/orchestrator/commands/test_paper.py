@@ -49,6 +49,7 @@ def test_each_figure_follows_from_the_dipoles(paper_run):
             == str(row["method"] != "ula")
         )
         assert row["cautions"] == measures.pop("cautions")
+        assert (row["meets"], measures.pop("meets")) == ("", None)  # no limit was asked for
         found = {key: float(row[key] or "nan") for key in measures}
         assert found == pytest.approx(measures, nan_ok=True, abs=1e-9)
 
