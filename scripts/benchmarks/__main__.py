@@ -53,7 +53,9 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", help=f"of {', '.join(ROWS)}; by default all")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--pictures", type=Path, default=Path("runs"), help="where they go")
-    parser.add_argument("--against", default="8c2308e", help="a commit; by default the last release")
+    parser.add_argument(
+        "--against", default="8c2308e", help="a commit; by default the last release"
+    )
     options = parser.parse_args()
     if unknown := [row for row in options.rows if row not in ROWS]:
         parser.error(f"there is no row {unknown[0]}. The rows are {', '.join(ROWS)}.")

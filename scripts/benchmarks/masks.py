@@ -84,7 +84,10 @@ def design_command(run: Run) -> Figures:
         for _ in range(run.repeats)
     ]
     seconds, units = spread((a for a, _ in pairs), " s"), spread(a / b for a, b in pairs)
-    yield "the tutorial's first `sssta design`, start to exit", f"{seconds}, or {units} CVXPY solves"
+    yield (
+        "the tutorial's first `sssta design`, start to exit",
+        f"{seconds}, or {units} CVXPY solves",
+    )
     command("experiments.design", *PANEL.split(), "name=panel", cwd=run.scratch)
     run.pictures.mkdir(parents=True, exist_ok=True)
     for name in "design", "panel":

@@ -32,7 +32,9 @@ def test_a_pattern_files_sidelobes_are_no_beams():
     assert sssta.evaluate(spec, array).peak_sidelobe_db == pytest.approx(-15.5, abs=0.1)
 
 
-@pytest.mark.parametrize(("pitch", "cautions"), [(0.5, "high_sidelobes"), (1.0, "grating_lobe;high_sidelobes")])
+@pytest.mark.parametrize(
+    ("pitch", "cautions"), [(0.5, "high_sidelobes"), (1.0, "grating_lobe;high_sidelobes")]
+)
 @pytest.mark.parametrize("more", [{}, {"scan": 15}, {"max_width": 2}, {"max_width": 2, "scan": 10}])
 def test_the_skirt_of_a_wide_beam_is_no_grating_lobe(pitch, cautions, more):
     x, y = np.mgrid[: 3 if "max_width" in more else 1, :3].reshape(2, -1) * pitch

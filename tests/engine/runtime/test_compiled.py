@@ -8,13 +8,21 @@ import sys
 import pytest
 
 from tests import oracle
+from tests.ports import Board
 
+BUILT = {"gamma": 0, "orientations": "x", "min_spacing": 0.5, "redesign": "minimax", "effort": 1}
 # Methods and settings that between them call every kernel. Add to them with each new one.
 DESIGNS = [
     *(("gridless", {"theta_ml": angle, "alpha": 0.7}) for angle in (-52, 24)),
     ("gridless", {"max_dipoles": 9, "min_spacing": 0.2, "max_aperture": 2, "effort": 2}),
     ("gridless", {"theta_ml": 30, "max_dipoles": 8, "redesign": "minimax", "effort": 2}),
     ("gridless", {"max_width": 2, "max_aperture": 3, "guard": 30, "max_dipoles": 8, "effort": 1}),
+    ("gridless", BUILT | {"coupling": "designed", "max_dipoles": 4, "min_yield": 80}),
+    (
+        "gridless",
+        BUILT | {"redesign": "uniform", "pitch": 0.5, "min_dipoles": 12, "max_dipoles": 12},
+    ),
+    ("given", BUILT | {"pitch": 0.5, "theta_ml": 13, "phase_bits": 4, "gain_step_db": 1}),
     ("cs_imdsm", {}),
     ("airms", oracle.SIXTY),
 ]
@@ -39,8 +47,10 @@ def test_fresh_kernels_and_cached_ones_agree_to_the_last_digit(tmp_path):
     def compiled():
         return {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
 
-    fresh, files = python(PROGRAM, json.dumps(DESIGNS), cache=tmp_path), compiled()
-    assert python(PROGRAM, json.dumps(DESIGNS), cache=tmp_path) == fresh
+    ports = "given", {"element": str(Board().hfss(tmp_path / "ports")), "gamma": 0}
+    designs = json.dumps([*DESIGNS, ports])
+    fresh, files = python(PROGRAM, designs, cache=tmp_path), compiled()
+    assert python(PROGRAM, designs, cache=tmp_path) == fresh
     assert compiled() == files, "the second run compiled again"
     assert {result["status"] for result in fresh} == {"ok"}
     sources = (oracle.ROOT / "sssta").rglob("*.py")

@@ -30,7 +30,10 @@ def test_a_panels_run_has_its_cut_its_measures_and_its_cautions(tmp_path):
     arrays = {f"{asked} min_spacing={d}": isotropic(d * y, d * x) for d in (0.5, 1)}
     store = stored(tmp_path / "study", arrays)
     records = list(store.records())
-    assert [content_of(record).tags["cautions"] for record in records] == ["none", "grating_lobe"]
+    assert [content_of(record).tags["cautions"] for record in records] == [
+        "none",
+        "grating_lobe;high_sidelobes",
+    ]
     for record, array in zip(records, arrays.values(), strict=True):
         metrics = {key: value for key, value, _ in content_of(record).metrics}
         for key in "directivity_dbi", "polarisation_loss_db", "peak_3d_db", "cross_beamwidth":
