@@ -154,7 +154,8 @@ class Search:
         crew, scale = current_crew(), max(self.effort / USUAL_EFFORT, 1)
         ahead, each = min(round(AHEAD * scale), MOST_AHEAD), work / (parts * scale)
         crew.expect(work)
-        crew.tell(Progress(count, 0.0, math.inf))
+        if work:  # else these few seeds only end a count's search
+            crew.tell(Progress(count, 0.0, math.inf))
         history: History = [[] for _ in self.scout.stages]
         out: deque[Callable[[], Report]] = deque()
         key, spent, tried, done = (self.seed, count, self.descents), 0.0, 0, 0
@@ -181,7 +182,7 @@ class Search:
                 crew.tell(
                     Progress(
                         count,
-                        min(spent / (work or 1), 1),
+                        min(spent / work, 1) if work else 1.0,
                         best * self.problem.goal.decibels / math.log(10),
                     )
                 )
