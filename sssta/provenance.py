@@ -12,7 +12,8 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-_SHARED = ("array.py", "reference.py", "tables.py", "physics", "problem", "limits", "posing.py")
+_INPUTS = ("array.py", "reference.py", "tables.py", "_from_file.py")
+_SHARED = (*_INPUTS, "physics", "problem", "limits", "posing.py")
 _SOUGHT = (f"measures/{name}.py" for name in ("lobes", "pattern", "peaks", "scorer"))  # by searches
 _DESIGNS = (*_SHARED, *_SOUGHT, "methods", "runtime", "solvers", "weights")
 _SCORES = (

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._from_file import FromFile
 from ._types import Flags, Reals
 
 EDGE = 1e-9  # wavelengths: a lattice point that is meant to lie on a zone's edge is outside it
@@ -18,10 +19,8 @@ _DECIMALS = 9  # of a length in a digest, so that its unit cannot change an id
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Table:
+class _Table(FromFile):
     name: str = ""
-    notes: tuple[str, ...] = field(default=(), repr=False)  # how its file was read
-    file: Any = field(default=None, repr=False)  # for a study to keep; a pickle leaves it out
 
     def _said(self) -> object:
         raise NotImplementedError
@@ -29,18 +28,6 @@ class _Table:
     @cached_property
     def digest(self) -> str:
         return hashlib.sha256(repr((type(self).__name__, self._said())).encode()).hexdigest()[:16]
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Table) and self.digest == other.digest
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __str__(self) -> str:
-        return self.name
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"file": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._from_file import FromFile
 from .._types import Complexes, Indices, Reals
 from ..errors import InputError
 from .directions import Directions, on_cones
@@ -17,30 +18,15 @@ SAME_FREQUENCY = 1e-3  # as a part of it: files round their frequencies
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _FromFiles:
+class _FromFiles(FromFile):
     """Two are equal if their files say the same of the ports and the band in use."""
 
-    name: str
     digest: str
     ratios: Reals = field(repr=False)  # (F,), rising: its frequencies over the centre frequency
-    notes: tuple[str, ...] = field(default=(), repr=False)
-    file: Any = field(default=None, repr=False)  # for a study to keep; a pickle leaves it out
 
     def covers(self, ratio: float) -> bool:
         """Whether it holds this frequency. It holds the band for which it was read."""
         return bool(self.ratios[0] - SAME_FREQUENCY <= ratio <= self.ratios[-1] + SAME_FREQUENCY)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _FromFiles) and self.digest == other.digest
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __str__(self) -> str:
-        return self.name
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"file": None}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
