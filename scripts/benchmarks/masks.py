@@ -1,9 +1,7 @@
-"""The search for the lowest mask level: known levels, rivals, large panels, and `sssta design`."""
+"""The search for the lowest mask level: known levels, rivals, and `sssta design`."""
 
 import csv
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
@@ -13,15 +11,12 @@ from experiments.settings.options import DESIGN
 from experiments.settings.values import Option, parse
 from sssta.methods.gridless import load_kernel
 
-from .growth import peak_mib
 from .placement import evolved_for_mask
 from .timing import Figures, Run, command, spread, timed
 from .unit import unit_seconds
 
 KNOWN = Path(__file__).parents[2] / "tests" / "data" / "mask_levels.csv"
 EXAMPLE = "frequency=2.4GHz theta_ml=20 max_mask_level_db=-25 max_aperture=1.2m min_spacing=70mm"
-DISC = "element=isotropic min_spacing=0.5 redesign=uniform outline=ellipse"
-DISCS = {100: (9, 10.4), 300: (15.5, 6.0), 1000: (28.5, 3.3)}  # diameter and guard, all to scale
 PANEL = (
     "element=cosine max_width=4 max_aperture=4 guard=19 redesign=uniform max_dipoles=36 effort=5"
 )
@@ -56,25 +51,6 @@ def known_levels(run: Run) -> Figures:
             evolved = (evolved_for_mask(spec, seconds, seed) for seed in range(run.repeats))
             found += f"; evolution {median(_level(spec, each) for each in evolved):.2f}"
         yield f"`{row['settings']}`", found + f"; published {row['published_db'] or 'none'}"
-
-
-def _disc(count: int) -> tuple[float, float, float]:
-    """For a new process: seconds, the mask level, and the whole process's peak MiB."""
-    size, guard = DISCS[count]
-    spec = spec_of(
-        f"{DISC} max_width={size} max_aperture={size} guard={guard} "
-        f"min_dipoles={count} max_dipoles={count}"
-    )
-    load_kernel("minimax")
-    seconds, array = timed(sssta.design, spec, "gridless")
-    return seconds, _level(spec, array), peak_mib()
-
-
-def panels(run: Run) -> Figures:
-    for count in DISCS:
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            seconds, level, memory = pool.submit(_disc, count).result()
-        yield f"{count} on a disc", f"{seconds:.0f} s, {memory:.0f} MiB, {level:.2f} dB (one run)"
 
 
 def design_command(run: Run) -> Figures:

@@ -1,67 +1,28 @@
-"""One search: on a large panel beside an earlier commit, on one core and on two, and its limit."""
+"""One search on one core and on two, and how many it could use."""
 
-import json
-import math
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 import sssta
 from sssta.methods import PREPARE
 from sssta.runtime.crew import Crew, working_with
 
+from .discs import disc
 from .editions import editions
-from .masks import DISC, DISCS, EXAMPLE, spec_of
+from .masks import EXAMPLE, spec_of
 from .timing import Figures, Run, command, spread, timed
 
 T = TypeVar("T")
-SIZES = DISCS | {4096: (57.7, 1.63)}
 LINE = "element=isotropic min_spacing=0.5 redesign=uniform max_aperture=150 guard=0.6 "
-# It runs in either edition's folder, so it uses only what both have.
-_ONE_CORE = """
-import json, sys, time, sssta
-from sssta.methods.gridless import load_kernel
-spec = sssta.Spec(**json.loads(sys.argv[1]))
-load_kernel("minimax")
-start = time.perf_counter()
-array = sssta.design(spec, "gridless")
-seconds, level = time.perf_counter() - start, sssta.evaluate(spec, array).mask_level_db
-peak = [line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line]
-print(json.dumps([seconds, level, int(peak[0]) / 1024]))
-"""
-
-
-def _disc(count: int) -> dict[str, Any]:
-    size, guard = SIZES[count]
-    words = dict(word.split("=") for word in DISC.split()) | {"min_spacing": 0.5}
-    sizes = {"max_width": size, "max_aperture": size, "guard": guard}
-    return words | sizes | {"min_dipoles": count, "max_dipoles": count}
-
-
-def _on_one_core(count: int, code: Path) -> list[float]:
-    line = [sys.executable, "-c", _ONE_CORE, json.dumps(_disc(count))]
-    return json.loads(subprocess.check_output(line, cwd=code))
-
-
-def large_panels(run: Run) -> Figures:
-    codes, seconds = editions(run), {}
-    for count, name in [*((1000, name) for name in codes), (4096, "today")]:
-        seconds[count, name], level, memory = _on_one_core(count, codes[name])
-        found = f"{seconds[count, name]:.0f} s, {memory:.0f} MiB, {level:.2f} dB (one run)"
-        yield f"{count:,} on a disc: {name}", found
-    power = math.log(seconds[4096, "today"] / seconds[1000, "today"], 4.096)
-    yield "the time grows as the count to the power", f"{power:.2f}"
 
 
 def two_cores(run: Run) -> Figures:
     PREPARE()
     line = spec_of(LINE + "min_dipoles=251 max_dipoles=251")
-    for name, spec in ("a disc of 300", sssta.Spec(**_disc(300))), ("a line of 251", line):
+    for name, spec in ("a disc of 300", sssta.Spec(**disc(300))), ("a line of 251", line):
         ratios, times = [], []
         for _ in range(run.repeats):
             (one, alone), (two, shared) = (
@@ -136,5 +97,5 @@ def speed_ups(spec: sssta.Spec) -> str:
 
 def useful_cores(run: Run) -> Figures:
     for effort in 10, 100:
-        spec = sssta.Spec(**_disc(100), effort=effort)
+        spec = sssta.Spec(**disc(100), effort=effort)
         yield f"a disc of 100, at `effort={effort}`", speed_ups(spec)
