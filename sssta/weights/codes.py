@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._types import Complexes, Reals
-from ..limits.built import judged
+from ..limits.built import Yield, judged
 from ..measures.beam import Beam
 from ..measures.cautions import ASTRAY
 from ..measures.pattern import Pattern
@@ -18,7 +18,7 @@ from ..problem import Problem
 from ..problem.coverage import NOMINAL, State
 from ..solvers.softmax import IMAGINARY, REAL
 from .candidate import Candidate, Stage
-from .optimiser import Optimiser
+from .optimiser import FARTHEST, Optimiser
 from .tables import table_of
 
 SECONDS, AIM_SECONDS = 0.4, 0.04  # of counted work: for the design's own aim, and for each other
@@ -28,6 +28,8 @@ PASSES = 8  # over all the elements, in a search that changes one code at a time
 FIRM = Stage(256, 0, 0.0)
 SPARE = 0.02  # by which that search holds the constraints tighter, in the log of a power
 MOST_POLISHED = 300  # elements
+ROUNDS = 4  # of that search under a yield, each of which holds tighter what built arrays broke
+MOST_SHARING = 10  # aims that share a yield's failures; any more fail together with a neighbour
 
 
 def coded(problem: Problem, antenna: Antenna, weights: Complexes) -> Complexes:
@@ -63,8 +65,18 @@ def with_table(pattern: Pattern) -> Pattern:
 
 
 def _at_aim(problem: Problem, aim: tuple[float, float]) -> Problem:
-    limits = (it for it in problem.limits if it.sampled and (it.at_every_aim or not any(aim)))
+    """A built array must keep the constraints at every aim, so each has a part of the failures."""
+    limits = [it for it in problem.limits if it.sampled and (it.at_every_aim or not any(aim))]
+    if asked := _yield_asked(problem):
+        aims = problem.coverage.table(problem.feed.scan_step, problem.geometry.planar)
+        limits.append(Yield(100 - (100 - asked.value) / min(len(aims), MOST_SHARING)))
     return replace(problem.covering(listed=(aim,)), limits=tuple(limits))
+
+
+def _yield_asked(problem: Problem) -> Yield | None:
+    """If there are constraints for it to tighten."""
+    found = (it for it in problem.limits if isinstance(it, Yield))
+    return next(found, None) if problem.constraints else None
 
 
 def _best(
@@ -113,7 +125,17 @@ def _best(
                 * next((it for it in aimed if it.pointing_error <= most), plain).pattern.weights
             )
     if (problem.constraints or not problem.pencil) and len(loaded) <= MOST_POLISHED:
-        options = [_polished(problem, antenna, options, to_taper, steps), *options[:3]]
+        polished, spare = [], np.full(len(problem.constraints), SPARE)
+        for _ in range(ROUNDS):
+            polished.append(_polished(problem, antenna, options + polished, to_taper, steps, spare))
+            if not _yield_asked(problem):
+                break
+            built = judged(Score(Pattern(problem, antenna, polished[-1] / loaded)))
+            if not built.broken:
+                break
+            over = np.array(built.excesses)
+            spare += np.where(over > 0, over + SPARE, 0).clip(max=FARTHEST)
+        options = [*polished, *options[:3]]
     options.append(rounded(starts[0] * loaded, *steps))
 
     def rank(codes: Complexes) -> tuple[float, ...]:
@@ -130,6 +152,7 @@ def _polished(
     options: list[Complexes],
     to_taper: Complexes,
     steps: tuple[int | None, float | None],
+    spare: Reals,
 ) -> Complexes:
     """From the best option, one code at a time, on the search's own objective with all its
     limits.
@@ -142,7 +165,7 @@ def _polished(
         problem.least_error,
         tabled=True,
     )
-    objective = optimiser.objective(first := Candidate.of(points.T, antenna.axes), FIRM, SPARE)
+    objective = optimiser.objective(first := Candidate.of(points.T, antenna.axes), FIRM, spare)
     point, scratch = first.point, np.zeros_like(first.point)
 
     def value(codes: Complexes) -> float:

@@ -81,7 +81,7 @@ class Optimiser:
             self.model = PortFields(problem, demands)
 
     def objective(
-        self, candidate: Candidate, stage: Stage, spare: float
+        self, candidate: Candidate, stage: Stage, spare: Reals
     ) -> Callable[[Reals, Reals], float]:
         """Of a tabled one, for a search of another kind. It holds the constraints with `spare`."""
         assert isinstance(self.model, PortFields)

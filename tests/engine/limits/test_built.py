@@ -319,3 +319,24 @@ def test_a_scan_is_scored_at_the_worst_aim_of_its_table():
         sums.drive = codes.conj() / sums.ramp(aim := direction(along, 90), 1)
         levels.append(sums.mask_level_db([(aim, 1)]))
     assert measures.mask_level_db == pytest.approx(max(levels), abs=0.05)
+
+
+def test_under_a_yield_the_codes_of_every_aim_leave_room_under_a_null():
+    """Codes that only just keep it are lost in half of the arrays that are built."""
+    line = {"element": "isotropic", "pitch": 0.5, "max_aperture": 5.5, "guard": 14}
+    asked = {"scan": 10, "phase_bits": 5, "nulls": "55@-28", "min_yield": 90}
+    spec, array, measures = designed("given", **USUAL | line | asked)
+    problem, rng = pattern_of(spec, array).problem, np.random.default_rng(5)
+    gain, phase, along, up = rng.normal(size=(4, 4000, len(array)))
+    errors = 10 ** (0.25 * gain / 20) * np.exp(2j * np.radians(phase))
+
+    def level(codes, degrees):
+        _, v, n = direction(degrees, 90).ravel()
+        paths = (array.positions + 0.005 * along) * v + 0.005 * up * n
+        return abs((errors * np.exp(2j * np.pi * paths)) @ codes.conj())
+
+    kept = [
+        level(codes, 55) <= 10 ** (-28 / 20) * level(codes, aim)
+        for (_, aim), codes in zip(problem.coverage.listed, problem.feed.codes, strict=True)
+    ]
+    assert measures.meets and np.all(kept, axis=0).mean() >= 0.9
