@@ -26,7 +26,7 @@ class Panel(NamedTuple):
 def views(pattern: Pattern, ideal: Pattern) -> np.ndarray:
     """The beam's cut, and a second view if the design has one, at the angles of `ideal`."""
     shown = [cut_db, second_db] if second_view(ideal.problem) else [cut_db]
-    return np.array([view(pattern, ideal.angles) for view in shown])
+    return np.array([view(pattern, ideal) for view in shown])
 
 
 def save_figure(ideal: Pattern, panels: list[Panel], folder: Path) -> None:

@@ -60,6 +60,8 @@ def _print_worst(subject: Subject, pattern: Pattern) -> None:
         where.append(f"steered by {math.hypot(*state[:2]):.3g} degrees")
     if coverage.band:
         where.append(f"{100 * (state.ratio - 1):+z.3g}% from the centre frequency")
+    else:
+        where.append("at the design's one frequency")
     vswr = "infinite, since power flows back into a source" if size >= 1 else f"{vswr_of(size):.2f}"
     say(f"The worst is {vswr}, {', '.join(where)}.")
 

@@ -37,9 +37,11 @@ class Outcome(Score):
 
     @property
     def mainlobe(self) -> float:
-        """To a tenth of a degree or better, so that a squint shows."""
+        """To a hundredth of a degree, so that a squint shows."""
         lobes = self.pattern.lobes
-        return float(lobes.angles[lobes.highest(near=self.pattern.problem.cut.main_angle)])
+        top = lobes.highest(near=self.pattern.problem.cut.main_angle)
+        angles = np.linspace(*lobes.angles.take([top - 1, top + 1], mode="clip"), 41)
+        return float(angles[self.pattern.in_cut(angles).argmax()])
 
     def figure(self, key: str) -> float:
         """A measure; or, by its setting, a limit's figure at its worst aim and frequency."""

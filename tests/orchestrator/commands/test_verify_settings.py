@@ -278,3 +278,23 @@ def test_what_cannot_be_checked_is_refused_by_its_cause(check, tmp_path, words, 
     (tmp_path / "far.csv").write_text("y\n" + "".join(f"{y}\n" for y in AT[:-1]))
     with pytest.raises(sssta.InputError, match=cause):
         check(f"{BEAM} {words}")
+
+
+@pytest.mark.parametrize(
+    "scan, name", [("scan=25 scan_x=8", "deg"), ("scan_x=25", "deg along x, across the beam")]
+)
+def test_a_panels_steered_curves_peak_to_either_side(check, scan, name):
+    x, y = np.mgrid[:6, :6].reshape(2, -1) / 2
+    panel = sssta.Array(positions=y, positions_x=x, orientations="x" * 36, weights=np.ones(36))
+    done = check(f"element=isotropic guard=25 checks=scan {scan}", panel)
+    rows = oracle.read_csv(done.folder / "patterns.csv")
+    for aim in -25, 25:
+        top = max(rows, key=lambda row: float(row[f"steered {aim:+} {name} (dB)"]))
+        assert float(top["theta"]) == pytest.approx(aim, abs=0.5)
+
+
+def test_the_squint_is_given_to_its_last_printed_digit(check):
+    table = table_after(check(f"element=isotropic {BEAM} checks=band band=14").out, "== Band")
+    for offset, cells in table.items():
+        peak = np.degrees(np.arcsin(np.sin(np.radians(15)) / (1 + float(offset[:-1]) / 100)))
+        assert float(cells["mainlobe"]) == pytest.approx(peak, abs=0.06)
