@@ -190,7 +190,7 @@ class Spec:
     scan_x: float | None = _setting(
         None,
         Number(0, 90, "degrees", optional=True),
-        "panel: the scan in the x-z plane; none: as scan",
+        "panel: the scan in the x-z plane, with which the aims fill an ellipse; none: as scan",
     )
     steering: str = _setting(
         "phase", Choice(("phase", "delay")), "delay: true time delay, so the beam does not squint"

@@ -21,7 +21,7 @@ def conflicts(spec: Spec, *, poor: bool) -> Iterator[str]:
     yield from _squint(problem, WHOLE_SQUINT if not poor else NOTABLE_SQUINT)
     if poor:
         yield from _grating_lobe(spec, problem)
-        yield from _short_line(spec, problem)
+        yield from (_small_panel if spec.planar else _short_line)(spec, problem)
 
 
 def _aims(problem: Problem) -> np.ndarray:
@@ -70,11 +70,29 @@ def _grating_lobe(spec: Spec, problem: Problem) -> Iterator[str]:
             )
 
 
-def _short_line(spec: Spec, problem: Problem) -> Iterator[str]:
-    """Dolph's beam falls to 1/R of its peak within acosh(R) / (pi L) in sines."""
-    if spec.planar or spec.max_mask_level_db is None:
+def _dolph(level_db: float) -> float:
+    """Dolph's beam falls to 1/R of its peak within acosh(R) / (pi L) in sines: for L = 1."""
+    return math.acosh(10 ** (-level_db / 20)) / math.pi
+
+
+def _small_panel(spec: Spec, problem: Problem) -> Iterator[str]:
+    """Along each side, a panel's pattern is that of a line."""
+    if spec.max_mask_level_db is None:
         return
-    needed = math.acosh(10 ** (-spec.max_mask_level_db / 20)) / (math.pi * problem.guards[1])
+    sines = _dolph(spec.max_mask_level_db) / np.array([spec.max_width, spec.max_aperture])
+    if np.any(sines > TOO_SHORT * problem.guards) and sines.max() < 1:
+        across, along = np.degrees(np.arcsin(sines))
+        yield (
+            f"On a panel of this size, the beam needs about {along:.0f}° along y and {across:.0f}° "
+            f"along x to fall to {spec.max_mask_level_db:g} dB, whatever the number of elements. "
+            "Give guard and guard_x somewhat more than those, or give beamwidth."
+        )
+
+
+def _short_line(spec: Spec, problem: Problem) -> Iterator[str]:
+    if spec.max_mask_level_db is None:
+        return
+    needed = _dolph(spec.max_mask_level_db) / problem.guards[1]
     if needed > TOO_SHORT * spec.max_aperture:
         yield (
             f"To fall to {spec.max_mask_level_db:g} dB within {spec.guard:g}° of this beam, a line "

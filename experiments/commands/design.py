@@ -123,7 +123,7 @@ def _save(review: Review, store: Store) -> None:
         stem.parent.mkdir(exist_ok=True)
     print()
     coverage = review.score.problem.coverage
-    if coverage.reach and (spec.phase_bits or coverage.delay):
+    if review.score.problem.feed.stepped or coverage.delay:
         with replacing(path := stem.with_name(f"{stem.name}_aims.csv")) as file:
             write_aims(file, review.score.pattern, array, spec.frequency)
         screen.print_place("Beam table", path)

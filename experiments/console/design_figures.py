@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sssta.limits.built import Yield
+from sssta.limits.built import Trials, Yield
 from sssta.limits.mask_file import MaskFile
 from sssta.measures import ports
 from sssta.measures.beam import Beam
@@ -117,7 +117,8 @@ def _beam(review: Review) -> Iterator[Line]:
     if (limit := review.of("max_pointing_error")) or error >= NOTABLE_ERROR:
         off = f"{error:.2f}° from its aim"
         if limit and limit.setting in review.attempt.request.given:  # and not our own second try's
-            off = beside(limit, None, "from its aim")
+            band = score.problem.coverage.band
+            off = beside(limit, None, f"from its aim{' at the centre frequency' if band else ''}")
         yield "Beam's peak", f"at {peak_words(score.beams[0])}, which is {off}"
     words = _limited(
         review, "beamwidth", f"{number(row.get('beamwidth'), '.1f')}°", "at half power"
@@ -202,12 +203,22 @@ def _coverage(review: Review) -> Iterator[Line]:
         widest = max(score.beams, key=lambda beam: beam.width)
         if astray.pointing_error >= NOTABLE_ERROR:
             off = f"{astray.pointing_error:.1f}° off, at {peak_words(astray)}"
-            said.append(f"the beam peaks {off}, when {when(astray)}")
+            beyond = _beyond_pointing(review, astray)
+            said.append(f"the beam peaks {off}, when {when(astray)}{beyond}")
         said.append(f"the beam is {widest.width:.1f}° wide, when {when(widest)}")
     if "directivity_dbi" in review.row:
         least, state = least_directivity(score.pattern)
         said.append(f"{least:z.1f} dBi toward the aim, when {when(Beam(score.pattern, state))}")
     yield from zip(["Worst case", "", ""], said, strict=False)
+
+
+def _beyond_pointing(review: Review, astray: Beam) -> str:
+    limit, coverage = review.of("max_pointing_error"), review.score.problem.coverage
+    if not (limit and limit.holds and astray.pointing_error > limit.asked + NOTABLE_ERROR / 5):
+        return ""
+    words = ". That is MORE than max_pointing_error, which holds only at its own aim and frequency"
+    squints = not coverage.delay and float(astray.state.ratio) != 1
+    return words + ("; steering=delay removes the squint" if squints else "")
 
 
 def mismatch_loss_db(score: Score) -> float:
@@ -270,6 +281,14 @@ def kept_words(review: Review) -> str:
     return f"of built arrays, {USUAL_YIELD}% keep {level} or better"
 
 
+def _most_broken(trials: Trials) -> str:
+    problem = trials.score.problem
+    shares = trials.broken.mean(axis=1)
+    limit = (problem.goal, *problem.constraints)[shares.argmax()]
+    name = f"{limit.title[0].lower()}{limit.title[1:]} {getattr(limit, 'where', '')}".rstrip()
+    return f"The limit that they break most often is that on the {name}: {shares.max():.0%} do."
+
+
 def _built(review: Review) -> Iterator[Line]:
     score, spec = review.score, review.spec
     errors = tolerances_of(spec).words(
@@ -284,10 +303,9 @@ def _built(review: Review) -> Iterator[Line]:
         if math.isfinite(level := review.row.get("built_level_db", math.nan)):
             words += f". {asked.value:g}% of them keep a mask level of {level:z.2f} dB or better"
         count = asked.trials(score).count
-        yield (
-            "Yield",
-            f"{words}. That is from {count:,} simulated ones {errors}",
-        )
+        yield "Yield", f"{words}. That is from {count:,} simulated ones {errors}"
+        if score.problem.constraints and asked.margin(score) < 0:
+            yield "", _most_broken(asked.trials(score))
     elif math.isfinite(review.built_level):
         yield (
             "As built",

@@ -98,6 +98,9 @@ class _Understood:
         scan = f"a scan of ±{spec.scan:g}°" if coverage.reach else "no scan"
         if spec.planar and coverage.scan_x != coverage.scan:
             scan += f" in the y-z plane and ±{coverage.scan_x:g}° in the x-z plane"
+        if spec.planar and coverage.scan and coverage.scan_x:
+            shape = "a cone" if coverage.scan == coverage.scan_x else "an ellipse"
+            scan += f", as {shape} and so without the corners"
         band = f"a band of {spec.bandwidth:.3g}%" if spec.bandwidth else "one frequency"
         if spec.frequency:
             band += f"{' about' if spec.bandwidth else ','} {Physical(spec.frequency, 'Hz')}"

@@ -71,6 +71,11 @@ def known_key(written: str, options: Options) -> str:
         raise InputError(f"Hydra's own setting {shown(written)} is not offered.{instead}")
     if "@" in written:
         raise InputError(f"Hydra's key@package is not offered: {shown(written)} is not a setting.")
+    if keyword(written) == "beamwidth" and "guard" in options and "max.beamwidth" in options:
+        raise InputError(
+            "only `design` takes beamwidth. Sweep guard in its place, from 1 to 1.3 times the "
+            "width, and then pick with `choose max.beamwidth=...`."
+        )
     hint = suggestion(keyword(written), options) or " --help lists the settings."
     raise InputError(f"{shown(written)} is not a setting.{hint}")
 

@@ -13,7 +13,7 @@ from .._types import Complexes, Indices, Reals
 from ..array import Array
 from ..files.text import inert
 from ..measures.pattern import Pattern
-from ..physics.model import decibels
+from ..physics.model import LIGHT_SPEED, decibels
 from ..physics.sums import phasors
 from ..problem.coverage import NOMINAL, State
 from ..problem.sites import Listed
@@ -88,6 +88,15 @@ def table_states(pattern: Pattern) -> list[State]:
     return [State(*map(np.array, (*aim, 1.0))) for aim in aims]
 
 
+def _millimetres(array: Array, frequency: float) -> Columns:
+    wavelength = 1000 * LIGHT_SPEED / frequency
+    return {
+        "position_mm": (wavelength * array.positions).round(NOISE).tolist(),
+        "position_x_mm": (wavelength * array.positions_x).round(NOISE).tolist(),
+        "frequency_mhz": [frequency / 1e6] * len(array),
+    }
+
+
 def write_aims(
     file: IO[str],
     pattern: Pattern,
@@ -109,11 +118,12 @@ def write_aims(
         "orientation": array.orientations.tolist(),
     }
     names = {"site": [inert(name) for name in array.names]} if array.names else {}
+    drawn = _millimetres(array, frequency) if frequency else {}
     aims: dict[tuple[float, float], State] = {}
     for state in table_states(pattern) if states is None else states:
         aims.setdefault(aim_of(coverage, state), state)  # several may stop at the horizon
     for count, (theta, phi) in enumerate(sorted(aims)):
-        columns = places | load_table(pattern, aims[theta, phi], frequency) | names
+        columns = places | load_table(pattern, aims[theta, phi], frequency) | names | drawn
         if not count:
             writer.writerow(["id", "theta_ml", "phi_ml", "dipole", *columns])
         for number, row in enumerate(rows, 1):

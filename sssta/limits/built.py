@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Reals
+from .._types import Flags, Reals
 from ..measures.batch import Batch
 from ..measures.scorer import Score
 from ..problem.limit import Limit
@@ -104,10 +104,15 @@ class Trials:
         return np.concatenate(found)
 
     @property
-    def share_kept(self) -> float:
-        goal, kept = self.score.problem.goal, np.all(self.excesses <= 0, axis=0)
+    def broken(self) -> Flags:
+        """Whether the goal, and then each constraint, is in each trial."""
+        goal = self.score.problem.goal
         asked = goal.value if goal.at_most else -goal.value
-        return float(np.mean(kept & ~(self.figures > asked)))
+        return np.vstack([self.figures > asked, ~(self.excesses <= 0)])
+
+    @property
+    def share_kept(self) -> float:
+        return float(np.mean(~self.broken.any(axis=0)))
 
 
 @dataclass(frozen=True)

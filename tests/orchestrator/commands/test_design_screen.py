@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import sssta
 from experiments.analysis.conflicts import conflicts
 from experiments.analysis.reached import Reached, Review
 from experiments.analysis.remedies import levers, pull
@@ -152,6 +153,11 @@ def test_the_requirement_is_that_of_the_file_and_of_the_method(tmp_path):
         ("bandwidth=50 scan=30", "squints to 41.8°. That squint uses up", "steering=delay"),
         ("pitch=0.7 scan=30", "ends under 0.667 wavelengths", "pitch=0.66"),
         ("max_mask_level_db=-30 max_aperture=3", "about 7.6 wavelengths", "max_aperture=7.6"),
+        (
+            "max_mask_level_db=-20 max_aperture=4 max_width=2",
+            "about 14° along y and 28° along x",
+            "guard=29",
+        ),
     ],
 )
 def test_a_requirement_that_defeats_itself_is_explained(asked, words, cure):
@@ -207,3 +213,32 @@ def test_with_bits_and_a_scan_the_saved_codes_give_the_printed_level(tmp_path, c
         field = abs(np.exp(2j * np.pi * np.outer(np.r_[sine, beyond], y)) @ drive)
         levels.append(2 * db(field[1:].max() / field[0]))
     assert max(levels) == pytest.approx(float(re.search(r"Mask level +(\S+)", out)[1]), abs=0.03)
+
+
+def test_delays_are_saved_without_a_scan_too(tmp_path, capsys):
+    asked = f"{GIVEN} element=isotropic guard=25 theta_ml=30 bandwidth=20 steering=delay"
+    assert design.main([*asked.split(), "frequency=10GHz", f"out={tmp_path}"]) == 0
+    path = re.search(r"Beam table +(.*)", capsys.readouterr().out)[1]
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    assert table["position_mm"] == pytest.approx(14.9896 * np.arange(8), abs=1e-3)
+    assert table["delay_ps"] == pytest.approx(25 * np.arange(8))  # a quarter of a period each
+    assert sssta.load_array(path).positions == pytest.approx(0.5 * np.arange(8))
+
+
+def test_a_pointing_limit_says_where_it_holds_and_that_the_band_goes_beyond_it():
+    asked = f"{GIVEN} element=isotropic guard=25 theta_ml=20 max_pointing_error=0.2 bandwidth=6"
+    phased, delayed = Screen(asked), Screen(f"{asked} steering=delay")
+    assert "at the centre frequency; asked at most 0.2°: met" in phased.lines["Beam's peak"]
+    assert "MORE than max_pointing_error" in phased.lines["Worst case"]
+    assert "steering=delay" in phased.lines["Worst case"]
+    assert "MORE" not in delayed.lines["Worst case"]
+
+
+def test_a_missed_yield_names_the_limit_that_built_arrays_break():
+    asked = f"{GIVEN} element=isotropic guard=32 max_mask_level_db=-15 nulls=50@-50 min_yield=90"
+    assert "most often is that on the null at 50°" in Screen(asked).lines["Yield"]
+
+
+def test_a_panels_scan_is_said_to_leave_out_the_corners():
+    asked = "method=given pitch=0.5 max_aperture=1 max_width=1 element=cosine guard=50 effort=1"
+    assert "as an ellipse" in Screen(f"{asked} scan=20 scan_x=5").lines["Scan and band"]

@@ -247,3 +247,8 @@ def test_a_pattern_that_could_be_read_two_ways_is_spelled_out(tmp_path):
     told = run("sweep", "reference=p.csv", "dry_run=true", cwd=tmp_path).err
     assert "counts as beam at 0 to 5 degrees, and its other rows as sidelobes" in told
     assert run("sweep", "reference=none", "dry_run=true", cwd=tmp_path).err == ""
+
+
+def test_a_sweep_by_beamwidth_is_told_what_to_do_instead():
+    with pytest.raises(InputError, match="Sweep guard in its place"):
+        compose_sweep(["beamwidth=6"])
