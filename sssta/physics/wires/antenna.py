@@ -9,12 +9,13 @@ short polynomial in the cosine from its axis, times the phase of its centre.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._types import Complexes, Indices, Reals
+from ...runtime.threads import remembered
 from ..model import CENTRE, Antenna, Radiator, as_designed
 from ..sums import phasors, sums
 from . import FREE_SPACE_OHMS, PORT_OHMS, Wire
@@ -130,7 +131,7 @@ def _polynomial(terms: Complexes, along: Reals) -> Complexes:
     return total
 
 
-@lru_cache(maxsize=8)
+@remembered(8)
 def unit_moment(wire: Wire) -> complex:
     """A lone wire's in free space, for 1 V: in ampere wavelengths, and the hardware's
     convention.
@@ -140,7 +141,7 @@ def unit_moment(wire: Wire) -> complex:
     return complex(solve(wire, np.zeros((1, 3)), np.eye(3)[:1], False, 1.0).moments.sum())
 
 
-@lru_cache(maxsize=2 * MOST_NODES)
+@remembered(2 * MOST_NODES)
 def _solved(wire: Wire, ground: float | None, shape: bytes, ratio: float) -> Solved:
     from .moments import solve
 

@@ -6,12 +6,12 @@ wire that leaves one unknown to a segment. Here it is the current at the segment
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import j0, j1
 
 from ..._types import Reals
+from ...runtime.threads import remembered
 from . import Wire
 
 POINTS = 6  # Gauss points that integrate a segment's far field to rounding
@@ -28,7 +28,7 @@ class Basis:
     moments: Reals  # (S, S): of point elements at `offsets` with the same far field
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def basis_of(wire: Wire, ratio: float) -> Basis:
     k, count = 2 * np.pi * ratio, wire.segments
     step = wire.length / count

@@ -5,11 +5,11 @@ one does. That is near to the current at its own port, and `Quick.admittance` gi
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from ..._types import Complexes, Reals
+from ...runtime.threads import remembered
 from . import FREE_SPACE_OHMS, Wire
 from .emf import Rules, reactions, rules_for
 from .mode import Mode, fit_mode, spectrum
@@ -74,7 +74,7 @@ class Quick:
         return found
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _calibrated(wire: Wire, ratio: float) -> tuple[Mode, Rules]:
     mode = fit_mode(wire, ratio)
     return mode, rules_for(2 * np.pi * ratio, mode.half)

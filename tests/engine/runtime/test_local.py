@@ -137,3 +137,19 @@ def test_design_takes_workers():
     assert (heard[0].elements, heard[-1].done) == (14, pytest.approx(1))
     with pytest.raises(sssta.InputError, match="workers"):
         sssta.design(spec, "gridless", workers=0)
+
+
+@pytest.mark.slow
+def test_a_design_of_wires_does_not_depend_on_what_was_computed_before_it():
+    """Solutions of wires are kept, and two threads round them differently from one."""
+    program = f"""
+import sys, scipy.linalg, sssta, threadpoolctl
+from sssta.physics.wires import Wire
+from sssta.physics.wires.antenna import unit_moment
+from sssta.physics.wires.quick import Quick
+with threadpoolctl.threadpool_limits(int(sys.argv[1])):
+    Quick(Wire(0.47, 0.001), False, 1.0).mode, unit_moment(Wire(0.47, 0.001))
+print(sssta.design(sssta.Spec(**{BASE | CASES["wires"]}), "gridless").weights.tobytes())
+"""
+    one, two = (subprocess.check_output([sys.executable, "-c", program, n]) for n in "12")
+    assert one == two
