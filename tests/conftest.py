@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sssta.runtime.threads import one_thread
 from tests.turns import Turns
 
 # Workers inherit the width of pytest's terminal, to which the commands would fit their output.
@@ -21,6 +22,13 @@ def pytest_collection_modifyitems(config, items):
     if not config.getoption("--slow"):
         config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_core():
+    """With a worker on each core, BLAS's own threads only wait for each other."""
+    with one_thread():
+        yield
 
 
 @functools.cache

@@ -19,9 +19,9 @@ import json, sys, time, sssta
 from sssta.methods.gridless import load_kernel
 spec = sssta.Spec(**json.loads(sys.argv[1]))
 load_kernel("minimax")
-start = time.perf_counter()
+start = time.process_time()
 array = sssta.design(spec, "gridless")
-seconds, level = time.perf_counter() - start, sssta.evaluate(spec, array).mask_level_db
+seconds, level = time.process_time() - start, sssta.evaluate(spec, array).mask_level_db
 peak = [line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line]
 print(json.dumps([seconds, level, int(peak[0]) / 1024]))
 """
@@ -37,7 +37,7 @@ def _on_one_core(count: int, code: Path) -> tuple[float, str]:
     """The seconds, and all the figures in words."""
     line = [sys.executable, "-c", _ONE_CORE, json.dumps(disc(count))]
     seconds, level, memory = json.loads(subprocess.check_output(line, cwd=code))
-    return seconds, f"{seconds:.0f} s, {memory:.0f} MiB, {level:.2f} dB (one run)"
+    return seconds, f"{seconds:.0f} s of processor time, {memory:.0f} MiB, {level:.2f} dB (one run)"
 
 
 def small(run: Run) -> Figures:

@@ -14,6 +14,8 @@ ROOT = Path(__file__).parents[2]
 WORKED = tuple(ROOT / page for page in ("README.md", "docs/tutorial.md", "docs/jobs.md"))
 # The examples must reach no cluster or server that the environment names.
 _HERE = {k: v for k, v in os.environ.items() if k not in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI")}
+# As after the README's set-up, which activates the environment.
+_HERE["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
 _PARTS = re.compile(
     r'^```(?P<kind>\w*)\n(?P<body>.*?)^```|<img src="(?P<picture>[^"]+)"', re.MULTILINE | re.DOTALL
 )
