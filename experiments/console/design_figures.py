@@ -214,7 +214,9 @@ def _coverage(review: Review) -> Iterator[Line]:
 
 def _beyond_pointing(review: Review, astray: Beam) -> str:
     limit, coverage = review.of("max_pointing_error"), review.score.problem.coverage
-    if not (limit and limit.holds and astray.pointing_error > limit.asked + NOTABLE_ERROR / 5):
+    if not (limit and limit.holds and limit.setting in review.attempt.request.given):
+        return ""
+    if astray.pointing_error <= limit.asked + NOTABLE_ERROR / 5:
         return ""
     words = ". That is MORE than max_pointing_error, which holds only at its own aim and frequency"
     squints = not coverage.delay and float(astray.state.ratio) != 1

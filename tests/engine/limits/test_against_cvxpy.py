@@ -54,8 +54,8 @@ def optimum_db(spec, array):
             direction(spec.theta_ml + np.array([-1e-3, 1e-3]), 90), sums.beam, 1, "wanted"
         )[0]
         rules += [500 * (beside[1] - beside[0]) * 1 @ drive == 0] if not spec.planar else []
-    cp.Problem(cp.Minimize(level), rules).solve(solver="CLARABEL")
-    return 2 * db(level.value)
+    least = cp.Problem(cp.Minimize(level), rules).solve(solver="CLARABEL")
+    return 2 * db(least)  # infinite where no weights keep the limits
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
@@ -83,7 +83,7 @@ def optimum_db(spec, array):
 def test_given_weights_are_within_a_tenth_of_a_decibel_of_cvxpys(settings, tmp_path):
     spec, array, measures = given(tmp_path, **settings)
     assert measures.meets is not False
-    assert measures.mask_level_db <= optimum_db(spec, array) + 0.1
+    assert measures.mask_level_db <= optimum_db(spec, array) + 0.1 < np.inf
 
 
 def test_a_panel_with_a_null(tmp_path):
@@ -97,7 +97,7 @@ def test_a_panel_with_a_null(tmp_path):
         tmp_path, places, element="cosine", guard=30, nulls=tmp_path / "nulls.csv"
     )
     assert measures.null_margin_db == pytest.approx(Sums(spec, array).null_margin_db(), abs=0.05)
-    assert measures.meets and measures.mask_level_db <= optimum_db(spec, array) + 0.1
+    assert measures.meets and measures.mask_level_db <= optimum_db(spec, array) + 0.1 < np.inf
 
 
 @pytest.mark.parametrize("method", ["ula", "cs_imdsm", "bcs_imdsm"])
@@ -107,3 +107,25 @@ def test_any_methods_final_weights_keep_a_null(method, redesign):
     array = sssta.design(spec, method)
     assert Sums(spec, array).null_margin_db() >= -0.001
     assert sssta.evaluate(spec, array).meets is (method != "ula")  # which breaks the spacing
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"element": "isotropic", "nulls": "35..45@-50"},
+        {"element": "cosine", "theta_ml": 20, "nulls": "-30..-25@-45"},
+        {"element": "isotropic", "theta_ml": 10, "min_directivity_dbi": 12},
+    ],
+    ids=str,
+)
+def test_no_equal_spacing_with_cvxpys_weights_needs_fewer_elements(settings):
+    spec = sssta.Spec(**USUAL | settings, max_mask_level_db=-22, min_white_noise_gain_db=0)
+    array = sssta.design(spec, "gridless")
+    assert sssta.evaluate(spec, array).meets
+    fewer = len(array) - 1
+    for pitch in np.arange(0.5, min(1, spec.max_aperture / (fewer - 1)), 0.02):
+        at = pitch * np.arange(fewer)
+        equal = sssta.Array(positions=at, orientations="x" * fewer, weights=np.ones(fewer))
+        assert optimum_db(spec, equal) > -22, pitch
