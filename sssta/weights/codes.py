@@ -28,7 +28,7 @@ PASSES = 8  # over all the elements, in a search that changes one code at a time
 FIRM = Stage(256, 0, 0.0)
 SPARE = 0.02  # by which that search holds the constraints tighter, in the log of a power
 MOST_POLISHED = 300  # elements
-ROUNDS = 4  # of that search under a yield, each of which holds tighter what built arrays broke
+DEEPER = 4, 8, 14  # dB: while built arrays break a constraint, it is sought again so much tighter
 MOST_SHARING = 10  # aims that share a yield's failures; any more fail together with a neighbour
 
 
@@ -101,20 +101,25 @@ def _best(
     steps = feed.phase_bits, feed.gain_step_db if free else None
     sizes = np.maximum(antenna.extents[:2] + antenna.radiator.detail, 3)
     density = DENSITY[problem.geometry.planar]
-    if problem.goal.shaped or problem.cut.shaped:
-        turns = np.exp(2j * np.pi * np.arange(OFFSETS) / OFFSETS / 2 ** (feed.phase_bits or 0))
-        options = [rounded(start * loaded * turn, *steps) for start in starts for turn in turns]
-    else:
+
+    def searched(deeper: float) -> tuple[Complexes, list[Complexes]]:
+        """The start, and what is found from it with the constraints so many dB tighter."""
         level = (
             problem.goal.figure(Score(Pattern(problem, antenna, starts[0])))
             if problem.constraints
             else 0
         )
-        table = table_of(problem, antenna, 1 / (density * sizes), level)
+        table = table_of(problem, antenna, 1 / (density * sizes), level + deeper)
         table = table._replace(upper=table.upper * to_taper, beam=table.beam * to_taper)
         options = [start * loaded for start in starts]
         start = options[each_worst(table, np.array(options)).argmin()]
-        options = search_codes(table, start, *steps, rng, seconds, free_amplitudes=free)
+        return start, search_codes(table, start, *steps, rng, seconds, free_amplitudes=free)
+
+    if shaped := problem.goal.shaped or problem.cut.shaped:
+        turns = np.exp(2j * np.pi * np.arange(OFFSETS) / OFFSETS / 2 ** (feed.phase_bits or 0))
+        options = [rounded(start * loaded * turn, *steps) for start in starts for turn in turns]
+    else:
+        start, options = searched(0)
         if seconds == AIM_SECONDS and not problem.constraints:
             aimed = (Beam(Pattern(problem, antenna, each / loaded), state) for each in options)
             plain = Beam(Pattern(problem, antenna, rounded(start, *steps) / loaded), state)
@@ -125,17 +130,19 @@ def _best(
                 * next((it for it in aimed if it.pointing_error <= most), plain).pattern.weights
             )
     if (problem.constraints or not problem.pencil) and len(loaded) <= MOST_POLISHED:
-        polished, spare = [], np.full(len(problem.constraints), SPARE)
-        for _ in range(ROUNDS):
-            polished.append(_polished(problem, antenna, options + polished, to_taper, steps, spare))
-            if not _yield_asked(problem):
-                break
-            built = judged(Score(Pattern(problem, antenna, polished[-1] / loaded)))
+        spare = np.full(len(problem.constraints), SPARE)
+        latest = [_polished(problem, antenna, options, to_taper, steps, spare), *options[:3]]
+        tried = list(latest)
+        for deeper in DEEPER if _yield_asked(problem) else ():
+            built = min(judged(Score(Pattern(problem, antenna, it / loaded))) for it in latest)
             if not built.broken:
                 break
             over = np.array(built.excesses)
             spare += np.where(over > 0, over + SPARE, 0).clip(max=FARTHEST)
-        options = [*polished, *options[:3]]
+            fresh = options if shaped else searched(deeper)[1]
+            polished = _polished(problem, antenna, fresh + tried, to_taper, steps, spare)
+            tried += (latest := [polished, *fresh[:3]])
+        options = tried
     options.append(rounded(starts[0] * loaded, *steps))
 
     def rank(codes: Complexes) -> tuple[float, ...]:

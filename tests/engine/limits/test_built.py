@@ -340,3 +340,14 @@ def test_under_a_yield_the_codes_of_every_aim_leave_room_under_a_null():
         for (_, aim), codes in zip(problem.coverage.listed, problem.feed.codes, strict=True)
     ]
     assert measures.meets and np.all(kept, axis=0).mean() >= 0.9
+
+
+def test_codes_that_reach_one_yield_are_found_when_less_is_asked(tmp_path):
+    nulls = tmp_path / "nulls.csv"
+    nulls.write_text("theta_min,theta_max,phi_min,phi_max,max_db\n47,53,196,204,-35\n")
+    panel = {"element": "cosine", "pitch": 0.5, "max_aperture": 1.5, "max_width": 1.5, "guard": 30}
+    asked = USUAL | panel | {"theta_ml": 20, "phi_ml": 45, "phase_bits": 4, "nulls": nulls}
+    spec, array, _ = designed("given", **asked | {"redesign": "uniform", "min_yield": 99})
+    reached = Score(pattern_of(spec, array)).reached(Yield(99))
+    assert reached > 50
+    assert designed("given", **asked | {"redesign": "uniform", "min_yield": reached - 8})[2].meets
