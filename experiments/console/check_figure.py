@@ -60,6 +60,8 @@ def _draw(ideal: Pattern, panels: list[Panel], path: Path) -> None:
     size = 4 + 4.5 * len(labels), 0.4 + 2.7 * len(panels)
     figure = Figure(figsize=size, layout="constrained")
     grid = figure.subplots(len(panels), len(labels), sharex="col", sharey="row", squeeze=False)
+    if ideal.problem.geometry.planar:
+        figure.suptitle("Two cuts only: lobes between them can be far higher. Go by the tables.")
     for row, panel in zip(grid, panels, strict=True):
         for (label, levels), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=False):
             for ax, level in zip(row, levels, strict=True):

@@ -19,7 +19,7 @@ from ..problem.regions import Cones
 
 AIM_SPACING = 2.5  # degrees between the beam positions of a line's worst case
 PIXELS = 181, 1201  # along a map's side, at least and at most
-PER_LOBE = 5  # pixels
+PER_LOBE, RING = 5, 1.5  # pixels
 
 
 @dataclass(frozen=True)
@@ -135,3 +135,22 @@ def over_panel(pattern: Pattern, copolar: bool) -> Map:
     sides = [over_disc(u[:, None], v[None], behind) for behind in {False, not copolar}]
     level = np.max([pattern.level(side, copolar=copolar, rough=True) for side in sides], axis=0)
     return Map(u, v, np.where(np.hypot(u[:, None], v) <= 1, decibels(level), np.nan).T)
+
+
+def round_beam(cut: Slice, whole: Map) -> Reals:
+    """A panel's highest level as far from the beam as each angle of the cut; NaN within the guard.
+
+    Two cuts can miss every high lobe. Distances count in guards, so rings follow the mask's edge.
+    """
+    beam, guards = cut.pattern.problem.coverage.beam, cut.pattern.problem.guards
+
+    def distance(u: Reals, v: Reals) -> Reals:
+        return np.hypot((u - beam.u) / guards[0], (v - beam.v) / guards[1])
+
+    far, at = distance(whole.right[None], whole.up[:, None]), distance(*cut.toward[:2])
+    if not (held := (far >= 1) & np.isfinite(whole.levels)).any():
+        return np.full(len(at), np.nan)
+    width = RING * (whole.right[1] - whole.right[0]) / guards.min()
+    rings, index = np.unique((far[held] - 1) // width, return_inverse=True)
+    np.maximum.at(highest := np.full(len(rings), -np.inf), index, whole.levels[held])
+    return np.where(at >= 1, np.interp(at, 1 + (rings + 0.5) * width, highest), np.nan)

@@ -51,7 +51,8 @@ def draw_cut(
     varies = problem.coverage.steered or problem.zone.sphere
     if not isinstance(problem.goal, MaskFile):
         if varies:
-            beside(cut.worst(), "--", f"worst sidelobe {_over(problem)}")
+            within = "in this cut, " * problem.geometry.planar
+            beside(cut.worst(), "--", f"worst sidelobe {within}{_over(problem)}")
     elif (varies or problem.geometry.planar) and not cut.across:  # they run all round the beam
         lowest, highest = envelopes(cut, problem.goal)
         moved = ", moved with the beam" if problem.coverage.reach else ""
@@ -62,8 +63,8 @@ def draw_cut(
             dots: dict[str, Any] = {"c": drawn.get_color(), "ms": 5, "clip_on": False}
             ax.plot(cut.angles[ends], highest[ends], "o", label="highest beyond ±90°", **dots)
         if cut.nulls and varies:  # these stay put
-            within = in_any(cut.angles, [null[:2] for null in cut.nulls])
-            beside(np.where(within, cut.worst(), np.nan), "--", "worst in a null", NULL_COLOUR)
+            nulled = in_any(cut.angles, [null[:2] for null in cut.nulls])
+            beside(np.where(nulled, cut.worst(), np.nan), "--", "worst in a null", NULL_COLOUR)
     if crossed:
         beside(cut.crossed(), "-.", "cross-polar", None if "label" in line else CROSS_COLOUR)
     top = max(float(np.nanmax(np.r_[curve.get_ydata(), floor_db])) for curve in ax.get_lines())
@@ -82,7 +83,7 @@ def _over(problem: Problem) -> str:
     coverage = problem.coverage
     over = {
         "azimuths": problem.goal.shaped and problem.geometry.planar,
-        "sphere": problem.zone.sphere,
+        "front and back" if problem.geometry.planar else "sphere": problem.zone.sphere,
         f"{len(coverage.listed)} coded aims" if coverage.listed else "scan": coverage.reach,
         "band": coverage.band,
     }

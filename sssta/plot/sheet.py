@@ -16,10 +16,11 @@ from ..runtime.threads import one_thread
 from ..scoring import pattern_of
 from ..spec import Spec
 from .layouts import draw_sites, draw_taper
-from .levels import Slice
+from .levels import Slice, over_panel, round_beam
 from .patterns import draw_cut, draw_limits, draw_map, draw_mask, shows_cross_polar
 
 DEPTH = 15  # dB shown under the mask
+ROUND_BEAM = "highest in any direction, this far from the beam"
 LEGEND_LETTERS = 75  # that fit in one row
 
 
@@ -50,12 +51,16 @@ def sheet(spec: Spec, array: Array, title: str = "", pattern: Pattern | None = N
             grid = {"left": 0.09, "right": 0.9, "height_ratios": (2, 5, 4)}
             sites, *cuts, whole = figure.subplots(3, 1, gridspec_kw=grid | _margins(0.5))
             draw_taper(sites, spec, problem.geometry, array, oriented)
+        ringed = spec.planar and not problem.goal.shaped  # a mask file has envelopes of its own
+        everywhere = over_panel(pattern, problem.zone.copolar) if ringed else None
         for across, ax in enumerate(cuts):
             cut = Slice(pattern, bool(across))
             # Beside the cross-polar curve, the worst polarisation is shown only where it is held.
             held = spec.sidelobes == "all_polarisations" or not (crossed or problem.zone.sphere)
             draw_cut(ax, cut, held and problem.radiator.polarised, crossed, floor, linewidth=1.2)
             ax.get_lines()[0].set_label("wanted polarisation" if oriented else "pattern")
+            if everywhere:
+                ax.plot(cut.angles, round_beam(cut, everywhere), c="0.35", lw=1, label=ROUND_BEAM)
             draw_mask(ax, cut, level if math.isfinite(level) else None, f"{level:.1f} dB {word}")
             draw_limits(ax, cut, crossed)
         _legend(cuts)

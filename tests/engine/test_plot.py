@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.signal.windows import chebwin
 
 import sssta
-from sssta.plot.sheet import sheet
+from sssta.plot.sheet import ROUND_BEAM, sheet
 from tests import oracle
 
 MASK = Path(__file__).parents[1] / "data/cases/flat_top_mask.csv"
@@ -187,3 +187,15 @@ def test_empty_sites_and_zones_are_drawn_where_they_are(tmp_path):
     ax = sheet(sssta.Spec(sites=sites, keep_out=zones), array).axes[0]
     assert labelled(ax, "empty site").get_xydata().tolist() == [[-1, -11]]
     assert labelled(ax, "keep-out").get_center() == (0.3, -9)
+
+
+def test_a_panels_cuts_show_the_high_lobes_that_lie_between_them():
+    """A square's sidelobes lie along its sides, and are twice as low in dB on its diagonals."""
+    x, y = np.mgrid[:8, :8].reshape(2, -1) / 2
+    room = {"max_width": 3.5, "max_aperture": 3.5, "min_spacing": 0.5, "guard": 15}
+    spec = sssta.Spec(**room, element="isotropic", phi_ml=45)
+    array = sssta.Array(positions=y, positions_x=x, orientations="x" * 64, weights=np.ones(64))
+    ax = sheet(spec, array).axes[2]
+    angles, own = ax.get_lines()[0].get_data()
+    assert own[abs(angles) > 21].max() < -25
+    assert np.nanmax(labelled(ax, ROUND_BEAM).get_ydata()) == pytest.approx(-12.8, abs=0.1)
