@@ -192,6 +192,8 @@ class File:
             return value
         if not isinstance(value, str | os.PathLike):
             raise refusal(key, value, self)
+        if re.search(r"\d\D*(\.\.|@)-?\d[^/]*$", str(value)) and not os.path.lexists(value):
+            raise refusal(key, value, self, " docs/files.md has the file's columns.")  # a range
         return self.read(value)
 
 

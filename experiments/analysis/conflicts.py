@@ -11,6 +11,7 @@ from sssta.problem import Problem
 
 NOTABLE_SQUINT = 0.5  # of the way from the beam to the guard's edge
 WHOLE_SQUINT = 0.9  # from here on, the beam's top is as good as beyond the edge
+EQUAL_DB = -13.0  # the sidelobes of equal amplitudes, which stand in where no level is asked
 TOO_SHORT = 1.15  # times a line's length; weights that are barely buildable win back as much
 
 
@@ -77,25 +78,23 @@ def _dolph(level_db: float) -> float:
 
 def _small_panel(spec: Spec, problem: Problem) -> Iterator[str]:
     """Along each side, a panel's pattern is that of a line."""
-    if spec.max_mask_level_db is None:
-        return
-    sines = _dolph(spec.max_mask_level_db) / np.array([spec.max_width, spec.max_aperture])
+    level = spec.max_mask_level_db or EQUAL_DB
+    sines = _dolph(level) / np.maximum([spec.max_width, spec.max_aperture], 1e-3)
     if np.any(sines > TOO_SHORT * problem.guards) and sines.max() < 1:
         across, along = np.degrees(np.arcsin(sines))
         yield (
             f"On a panel of this size, the beam needs about {along:.0f}° along y and {across:.0f}° "
-            f"along x to fall to {spec.max_mask_level_db:g} dB, whatever the number of elements. "
+            f"along x to fall to {level:g} dB, whatever the number of elements. "
             "Give guard and guard_x somewhat more than those, or give beamwidth."
         )
 
 
 def _short_line(spec: Spec, problem: Problem) -> Iterator[str]:
-    if spec.max_mask_level_db is None:
-        return
-    needed = _dolph(spec.max_mask_level_db) / problem.guards[1]
+    level = spec.max_mask_level_db or EQUAL_DB
+    needed = _dolph(level) / problem.guards[1]
     if needed > TOO_SHORT * spec.max_aperture:
         yield (
-            f"To fall to {spec.max_mask_level_db:g} dB within {spec.guard:g}° of this beam, a line "
+            f"To fall to {level:g} dB within {spec.guard:g}° of this beam, a line "
             f"needs about {needed:.3g} wavelengths, whatever its number of elements. This one has "
             f"{spec.max_aperture:.3g}."
         )

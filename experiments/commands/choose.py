@@ -181,7 +181,11 @@ def _print_answer(question: Question, answer: Decision, show: Callable[[Row], No
         if answer.nearest:
             _describe("Nearest miss", answer.nearest, question)
         return
-    _describe(f"Best by {question.by}", answer.best, question)
+    by = question.by
+    if by not in answer.best:
+        by = default_ranking(question.rows)
+        say(f"No array that qualifies has a {question.by}, so they are ranked by {by}.")
+    _describe(f"Best by {by}", answer.best, question)
     show(answer.best)
     if answer.sound:
         print()

@@ -313,3 +313,5 @@ def _built(review: Review) -> Iterator[Line]:
             "As built",
             f"{kept_words(review)}, from {review.built.count:,} simulated ones {errors}",
         )
+        if score.problem.constraints and 100 * review.built.share_kept < USUAL_YIELD:
+            yield "", _most_broken(review.built)

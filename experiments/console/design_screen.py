@@ -14,6 +14,7 @@ from .design_words import Line, asked, elements, figure
 from .terminal import say
 
 LABEL = 15  # columns
+POOR_DB = -10.0  # a mask level above which it is worth saying what stands in the way
 
 
 def print_lines(lines: Iterable[Line]) -> None:
@@ -40,7 +41,8 @@ def verdict(attempt: Attempt, review: Review | None) -> Iterator[str]:
         yield from _pointing(review)
         yield from _polarisation(review)
     cautions = attempt.row.get("cautions", "")
-    poor = not attempt.met or "high_sidelobes" in cautions or "grating_lobe" in cautions
+    high = attempt.row.get("mask_level_db", -math.inf) > POOR_DB
+    poor = not attempt.met or high or "grating_lobe" in cautions
     yield from conflicts(attempt.request.spec, poor=poor)
 
 
@@ -68,7 +70,10 @@ def _success(review: Review) -> str:
         return f"{ideal}.{but}"
     share, ideal = 100 * review.built.share_kept, f"{ideal}, which has no errors of construction."
     if share >= USUAL_YIELD:
-        return f"{ideal} Of built arrays too, about {math.floor(share)}% meet it.{but}"
+        meet = "meet it"
+        if problem.goal.setting not in own:
+            meet = f"keep {' and '.join(dict.fromkeys(own))}; the mask level has no limit"
+        return f"{ideal} Of built arrays too, about {math.floor(share)}% {meet}.{but}"
     meeting = f"about {math.floor(share)}%" if share >= 1 else "hardly any"
     kept = f"{kept_words(review)}, and" if problem.goal.setting in own else "of built arrays,"
     return (

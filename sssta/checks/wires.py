@@ -71,7 +71,10 @@ def deck(spec: Spec, wires: Wires, weights: Complexes) -> str:
     tags, names = range(1, len(weights) + 1), wires.array.names
     if (order := order_of(spec.sites, wires.array)) is None:
         order = np.arange(len(weights))
-    weights, where = weights[order], "in the x-y plane" if spec.planar else "along y"
+    weights, where = (
+        weights[order],
+        "in the x-y plane" if spec.planar else "in a line on the y axis",
+    )
     remarks = [
         f"Dipoles {where}, written by sssta",
         "GW is in wavelengths; GS scales to metres",

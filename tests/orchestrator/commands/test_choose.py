@@ -120,3 +120,9 @@ def test_a_mask_sets_the_ranking_and_the_study_its_millimetres(tmp_path):
 )
 def test_bad_input(paper_run, argument, cause):
     assert cause in run("choose", argument, cwd=paper_run.cwd, status=2).err
+
+
+def test_a_measure_that_no_array_has_names_no_best(paper_run):
+    out = run("choose", "theta_ml=60", "by=built_level_db", cwd=paper_run.cwd).out
+    assert "Best by built_level_db" not in out and "Best by error" in out
+    assert "No array that qualifies has a built_level_db" in out

@@ -242,3 +242,15 @@ def test_a_missed_yield_names_the_limit_that_built_arrays_break():
 def test_a_panels_scan_is_said_to_leave_out_the_corners():
     asked = "method=given pitch=0.5 max_aperture=1 max_width=1 element=cosine guard=50 effort=1"
     assert "as an ellipse" in Screen(f"{asked} scan=20 scan_x=5").lines["Scan and band"]
+
+
+def test_a_guard_that_is_far_narrower_than_the_beam_is_named_though_no_level_was_asked():
+    asked = "method=given pitch=0.5 max_aperture=1.5 max_width=1.5 element=cosine effort=1"
+    assert "the beam needs about 28° along y" in Screen(asked).verdict
+    assert "the beam needs" not in Screen(f"{asked} guard=30").verdict
+
+
+def test_the_figures_as_built_name_the_limits_that_they_are_about():
+    asked = f"{GIVEN} element=isotropic guard=25"
+    assert "% keep min_directivity_dbi;" in Screen(f"{asked} min_directivity_dbi=5").verdict
+    assert "is that on the null at 50°" in Screen(f"{asked} nulls=50@-50").lines["As built"]

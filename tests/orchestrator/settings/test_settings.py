@@ -252,3 +252,9 @@ def test_a_pattern_that_could_be_read_two_ways_is_spelled_out(tmp_path):
 def test_a_sweep_by_beamwidth_is_told_what_to_do_instead():
     with pytest.raises(InputError, match="Sweep guard in its place"):
         compose_sweep(["beamwidth=6"])
+
+
+@pytest.mark.parametrize("typed", ["keep_out=60cm..75cm", "nulls=50/200@-35"])
+def test_a_range_where_a_file_is_wanted_is_not_taken_for_a_missing_file(typed):
+    with pytest.raises(InputError, match=r"must be .*the path of a CSV file"):
+        compose_sweep([typed])
