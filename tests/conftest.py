@@ -1,5 +1,6 @@
 import functools
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -19,9 +20,16 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--slow"):
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+    if config.getoption("--slow"):
+        return
+    seen, kept, left = Counter(), [], []
+    for item in items:
+        slow, test = item.get_closest_marker("slow"), (item.path, item.originalname)
+        stride = slow and slow.kwargs.get("but_every")
+        (kept if not slow or (stride and seen[test] % stride == 0) else left).append(item)
+        seen[test] += 1
+    config.hook.pytest_deselected(items=left)
+    items[:] = kept
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -40,7 +40,8 @@ class Outcome(Score):
         """To a hundredth of a degree, so that a squint shows."""
         lobes = self.pattern.lobes
         top = lobes.highest(near=self.pattern.problem.cut.main_angle)
-        angles = np.linspace(*lobes.angles.take([top - 1, top + 1], mode="clip"), 41)
+        low, high = lobes.angles.take([top - 1, top + 1], mode="clip")
+        angles = np.linspace(low, high, 41)
         return float(angles[self.pattern.in_cut(angles).argmax()])
 
     def figure(self, key: str) -> float:

@@ -134,6 +134,7 @@ def test_a_beam_under_its_grating_lobe_is_still_a_beam():
     assert stray_beam(under_test(replace(spec, theta_ml=35), array))
 
 
+@pytest.mark.slow(but_every=7)
 @pytest.mark.parametrize("sidelobes", ["copolar", "sphere"])
 @pytest.mark.parametrize("band", [0, 10])
 @pytest.mark.parametrize(
@@ -161,6 +162,7 @@ def test_rounded_phases_are_scored_at_their_worst_aim(bits, count, theta, band, 
     assert found == pytest.approx(20 * np.log10(worst), abs=0.1)
 
 
+@pytest.mark.slow(but_every=9)
 @pytest.mark.parametrize("element", ["dipole", "isotropic", "cosine"])
 @pytest.mark.parametrize("sidelobes", ["copolar", "all_polarisations", "sphere"])
 def test_phases_of_many_bits_leave_a_scanned_panel_as_it_was(element, sidelobes):

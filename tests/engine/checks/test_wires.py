@@ -52,7 +52,11 @@ def test_directivity_and_the_peak_are_necs(beam, ground, tmp_path):
     assert ours.peak_3d_db == pytest.approx(theirs.dbi.max() - theirs.copolar_dbi(**beam), abs=0.1)
 
 
-@pytest.fixture(scope="module", params=[None, 0.25], ids=["free", "ground"])
+@pytest.fixture(
+    scope="module",
+    params=[None, pytest.param(0.25, marks=pytest.mark.slow)],
+    ids=["free", "ground"],
+)
 def example(request):
     spec = sssta.Spec(**EXAMPLE, ground=request.param)
     return spec, sssta.design(spec, "gridless")

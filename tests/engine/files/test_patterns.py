@@ -51,6 +51,7 @@ def test_a_heavy_null_is_deep(pattern, method, redesign):
     assert level_db(array, [25]) < -50
 
 
+@pytest.mark.slow
 def test_a_flat_top(pattern):
     rows = [(t, int(abs(t) <= 15)) for t in range(-90, 91) if not 15 < abs(t) < 25]
     spec = sssta.Spec(

@@ -58,6 +58,7 @@ def optimum_db(spec, array):
     return 2 * db(least)  # infinite where no weights keep the limits
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 @pytest.mark.parametrize(
     "settings",

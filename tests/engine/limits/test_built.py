@@ -321,6 +321,7 @@ def test_a_scan_is_scored_at_the_worst_aim_of_its_table():
     assert measures.mask_level_db == pytest.approx(max(levels), abs=0.05)
 
 
+@pytest.mark.slow
 def test_under_a_yield_the_codes_of_every_aim_leave_room_under_a_null():
     """Codes that only just keep it are lost in half of the arrays that are built."""
     line = {"element": "isotropic", "pitch": 0.5, "max_aperture": 5.5, "guard": 14}
@@ -342,6 +343,7 @@ def test_under_a_yield_the_codes_of_every_aim_leave_room_under_a_null():
     assert measures.meets and np.all(kept, axis=0).mean() >= 0.9
 
 
+@pytest.mark.slow
 def test_codes_that_reach_one_yield_are_found_when_less_is_asked(tmp_path):
     nulls = tmp_path / "nulls.csv"
     nulls.write_text("theta_min,theta_max,phi_min,phi_max,max_db\n47,53,196,204,-35\n")

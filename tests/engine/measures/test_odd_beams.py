@@ -71,6 +71,7 @@ def test_the_top_of_a_ridge_is_found_among_many_equal_lobes():
     assert sssta.evaluate(spec, array).mask_level_db == pytest.approx(db(highest), abs=0.04)
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("turn", [7, 52])
 def test_a_grating_lobe_that_only_peeps_over_the_horizon_is_found(turn):
     """Its skirt passes a crowd of equal sidelobes by 0.5 dB, at one azimuth and the scan's edge."""

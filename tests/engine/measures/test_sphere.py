@@ -66,6 +66,7 @@ SCENARIOS = [
 ]
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("settings", SCENARIOS, ids=str)
 def test_the_measures_against_a_plain_sum(settings):
     spec = sssta.Spec(**{"max_aperture": 6} | settings)

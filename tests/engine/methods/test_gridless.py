@@ -19,6 +19,7 @@ def designed(**settings):
     return array, sssta.evaluate(spec, array)
 
 
+@pytest.mark.slow(but_every=4)
 @pytest.mark.parametrize("row", oracle.read_csv(oracle.ROOT / "tests/data/least_errors.csv"))
 def test_within_two_percent_of_the_least_known_error(row):
     _, measures = designed(**oracle.settings_of(row), max_dipoles=int(row["dipoles"]))

@@ -70,6 +70,7 @@ def test_an_exact_count_is_kept_even_where_fewer_would_do_better(redesign):
         sssta.design(replace(spec, min_dipoles=9, max_dipoles=9), "gridless")
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize(
     "settings",
     [
@@ -104,6 +105,7 @@ def test_the_stated_level_holds_and_beats_the_least_error_array(settings):
     assert level < sssta.evaluate(spec, plain).mask_level_db
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("method", sssta.METHODS)
 @pytest.mark.parametrize(
     "settings",
@@ -134,6 +136,7 @@ def test_the_filled_panel_is_the_half_wave_lattice():
     assert measures.decrease_pct == 0
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize(("name", "aperture", "most"), [("flat_top", 10, 7), ("cosecant", 12, 12)])
 def test_the_fewest_within_a_mask_file(name, aperture, most):
     path = CASES / f"{name}_mask.csv"

@@ -146,6 +146,7 @@ def test_a_long_temporary_folder_gives_way_except_on_windows(tmp_path, monkeypat
     assert (session.temp_root("posix"), session.temp_root("nt")) == ("/tmp", long)
 
 
+@pytest.mark.slow
 def test_both_nodes_work_and_killing_one_loses_nothing(server, cluster, tmp_path):
     """Last in this file, since it ends the second node."""
     trace = f"open({str(tmp_path)!r} + '/worked_' + os.environ['NODE'], 'w').close()"

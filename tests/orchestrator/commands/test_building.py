@@ -119,6 +119,7 @@ def test_whatever_is_printed_or_written_is_read_back(scanned, tmp_path):
     assert "has no caution" in run("verify", *steered, "checks=export", cwd=scanned.cwd).out
 
 
+@pytest.mark.slow
 def test_an_endfire_array_keeps_its_sidelobes(tmp_path):
     beam = "gamma=0", "theta_ml=90", "checks=tolerances"
     out = run("verify", f"array={CASES / 'endfire.csv'}", *beam, cwd=tmp_path).out
@@ -127,6 +128,7 @@ def test_an_endfire_array_keeps_its_sidelobes(tmp_path):
     assert "100.0% with all working" in out
 
 
+@pytest.mark.slow
 def test_any_measure_is_a_limit(tmp_path):
     x, y = np.mgrid[:3, :3].reshape(2, -1) * 0.6
     array = sssta.Array(positions=y, positions_x=x, orientations="x" * 9, weights=np.ones(9))

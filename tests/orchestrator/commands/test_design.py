@@ -70,6 +70,7 @@ def test_a_beamwidth_stands_for_the_guard(theta, tmp_path):
     assert float(row["mask_level_db"]) <= -22
 
 
+@pytest.mark.slow
 def test_a_beamwidth_leaves_room_for_the_squint_over_a_band(tmp_path):
     asked = "element=cosine theta_ml=45 beamwidth=8 bandwidth=8 max_aperture=12 effort=1"
     out = run("design", *asked.split(), "max_mask_level_db=-10", cwd=tmp_path).out

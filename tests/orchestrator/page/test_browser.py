@@ -82,6 +82,7 @@ def test_from_the_pareto_front_to_a_design(page, report, paper_run):
     expect(page.locator("#details")).to_contain_text(gridless["id"])
 
 
+@pytest.mark.slow
 def test_what_matters_in_a_sampled_study(page, report, tmp_path):
     drawn = "theta_ml=interval(0,60)", "eta=interval(0,180)", "samples=32"
     run("sweep", "method=ula", "max_aperture=3", *drawn, cwd=tmp_path)

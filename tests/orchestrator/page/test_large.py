@@ -44,6 +44,7 @@ def test_a_thinned_grid_is_still_a_grid(monkeypatch):
     assert {angle for _, angle, _ in points} >= {0, 32}
 
 
+@pytest.mark.slow
 def test_it_says_what_it_leaves_out_and_the_command_that_it_gives_adds_it(study, page, report):
     report(path := write_report(study))
     expect(page.locator("header")).to_contain_text("24 designs: 24 ok. 3 scenarios.")
