@@ -20,6 +20,7 @@ from ...limits.built import judged
 from ...measures.pattern import Pattern
 from ...measures.scorer import Score
 from ...physics.model import decibels
+from ...physics.sums import MANY
 from ...physics.wires.antenna import Wired
 from ...problem import Problem
 from ...problem.geometry import feasible
@@ -46,6 +47,8 @@ SCREEN_PANEL = (
     Stage(16, 400, 1e-3, firmness=0.1),
     Stage(64, 500, 5e-4, firmness=0.3),
 )
+# A crowd of very many is still rearranging when its screening ends.
+SETTLE = (Stage(64, 800, 1e-5, firmness=0.5),)
 SCREEN_SQUARES = (Stage(4, 60, 2e-2), Stage(32, 200, 3e-3))
 GO_ON = 0.4  # share of the proposals that pass each stage
 POOL = 12
@@ -255,7 +258,9 @@ class Scout:
         with one_thread():
             if self.regular and not (rough or isinstance(geometry, OnSites)):
                 candidate = self._best_pitch(optimiser, candidate)
-            candidate = optimiser.descended(candidate, FINISH[:2] if rough else FINISH, enclosure)
+            crowd = self.moving and geometry.planar and len(axes) > MANY and not self.squares
+            stages = FINISH[:2] if rough else SETTLE + FINISH if crowd else FINISH
+            candidate = optimiser.descended(candidate, stages, enclosure)
             if self.moving and not isinstance(geometry, OnSites):
                 candidate.point[:2] = geometry.settled(candidate.point[:2], enclosure)
             if not (feasible(geometry, candidate.point[:2]) and problem.reception[axes].any()):

@@ -201,7 +201,7 @@ class Search:
         self.explore(count, share, start)
         scout, crew, pool, feed = self.scout, current_crew(), self.pools[count], self.problem.feed
         most = FINALISTS_ON_SITES if scout.thinner and (count <= 32 or feed.equal) else FINALISTS
-        most = min(most, 2) if count > MANY else most  # each then takes a sixth of the search
+        most = min(most, 2) if count > MANY else most  # each then takes a quarter of the search
         dear = (
             feed.tolerances
             or self.problem.constraints
