@@ -30,6 +30,7 @@ ROWS = {
     "panels": "discs.small",
     "large": "discs.large",
     "cores": "parallel.two_cores",
+    "small": "parallel.small_line",
     "serial": "parallel.useful_cores",
     "remedies": "unmet.remedies",
     "design": "masks.design_command",

@@ -34,8 +34,12 @@ def two_cores(run: Run) -> Figures:
             ratios.append(one / two)
             times.append(one)
         yield name, f"{spread(times, ' s')} on one core; {spread(ratios)} times as fast on two"
+
+
+def small_line(run: Run) -> Figures:
     for name, code in editions(run).items():
-        design = partial(command, "experiments.design", *EXAMPLE.split(), cwd=run.scratch)
+        words = *EXAMPLE.split(), f"name=of_{name}"  # an earlier commit may not open today's study
+        design = partial(command, "experiments.design", *words, cwd=run.scratch)
         seconds = [design(PYTHONPATH=str(code)).seconds for _ in range(run.repeats + 1)]
         yield f"the tutorial's first `sssta design`: {name}", spread(seconds[1:], " s")
 

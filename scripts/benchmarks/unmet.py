@@ -13,7 +13,7 @@ from .unit import unit_seconds
 
 UNMET = (
     "element=cosine max_width=3.5 max_aperture=3.5 method=lattice scan=60 guard=20 "
-    "max_mask_level_db=-15 effort=3"
+    "max_mask_level_db=-30 effort=3"
 )
 NOT_MET = 3  # the exit status
 PATIENCE = 400  # seconds
