@@ -2,6 +2,8 @@ import subprocess
 import sys
 from itertools import combinations
 
+import pytest
+
 from tests import oracle
 
 TESTS = """
@@ -18,6 +20,7 @@ def test(n, request):
 """
 
 
+@pytest.mark.slow
 def test_tests_overlap_except_those_that_are_alone(tmp_path):
     for name in "test_a.py", "test_b.py":
         (tmp_path / name).write_text(TESTS)

@@ -25,6 +25,7 @@ def digests(tmp_path, monkeypatch):
     return with_code
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize(
     ("file", "before", "after", "stale", "rescored"),
     [

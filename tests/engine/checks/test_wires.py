@@ -42,6 +42,7 @@ def test_short_wires_in_nec_are_the_models_dipoles(gamma, eta):
     assert abs(real.copolar * real.gain - ideal).max() < 0.005 * abs(ideal).max()
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("ground", [None, 0.3])
 @pytest.mark.parametrize("beam", [oracle.SIXTY, {"theta_ml": 20, "gamma": 30, "eta": -40}])
 def test_directivity_and_the_peak_are_necs(beam, ground, tmp_path):
@@ -70,6 +71,7 @@ def over_the_sphere(spec, wires, weights, folder):
     return cones[theirs.dbi.argmax()], beam, theirs.dbi[masked].max() - beam
 
 
+@pytest.mark.slow
 def test_nec_confirms_a_design_over_the_sphere(example, tmp_path):
     spec, array = example
     ours = sssta.evaluate(spec, array)
@@ -79,6 +81,7 @@ def test_nec_confirms_a_design_over_the_sphere(example, tmp_path):
     assert level < -24.95
 
 
+@pytest.mark.slow
 def test_nec_confirms_what_coupling_costs_and_what_refitting_wins_back(example, tmp_path):
     spec, array = example
     before, after = coupled(spec, array)
@@ -88,6 +91,7 @@ def test_nec_confirms_what_coupling_costs_and_what_refitting_wins_back(example, 
     assert after.mask_level_db < min(before.mask_level_db - 0.5, -24.8)
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("ground", [None, 0.3])
 def test_nec_confirms_a_panel_of_mixed_dipoles_steered_off_both_axes(ground, tmp_path):
     beam = {"theta_ml": 30, "phi_ml": 40, "gamma": 50, "eta": 70}

@@ -66,6 +66,7 @@ def test_an_element_is_the_right_way_round_in_angle_and_in_sense(wires, tmp_path
     assert ours == pytest.approx([plus, minus], abs=0.1)
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize(
     "more",
     [
@@ -108,6 +109,7 @@ def test_one_element_in_every_format_gives_one_design(write, method):
         assert other.weights == pytest.approx(first.weights, abs=1e-3)
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize("width", [0, 2], ids=["line", "panel"])
 @pytest.mark.parametrize("method", sssta.METHODS)
 def test_every_method_serves_it(patch, method, width):

@@ -139,6 +139,7 @@ def test_mutated_touchstone():
     fuzzed([text.encode() for text in (*files, newer + "1 50 10\n2 60 20\n[End]\n")], attempt, 1500)
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize("kind", ["txt", "xml", "json", "a port's file", "a study's copy"])
 def test_mutated_ports(kind, tmp_path):
     grid = np.arange(0, 181, 30.0), np.arange(0, 360, 60.0)

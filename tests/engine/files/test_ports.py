@@ -118,6 +118,7 @@ def test_sites_pick_ports_by_name(index, write, tmp_path):
     assert spec.touchstone.s(1.0) == pytest.approx(s[1::2, 1::2], abs=1e-8)
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize(
     "files", [BOARD.cst, lambda folder, band: BOARD.hfss(folder, "txt", band)], ids=["cst", "hfss"]
 )

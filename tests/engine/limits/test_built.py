@@ -201,6 +201,7 @@ def assert_yield(spec, array, count):
     assert score.meets and share >= spec.min_yield / 100
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize(
     "settings",
     [

@@ -52,6 +52,7 @@ def test_necs_patterns_give_the_design_that_the_wires_give(kind, tmp_path):
     assert first.meets and ours == pytest.approx(theirs, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_thinning_chooses_among_the_ports_and_leaves_the_rest_terminated(tmp_path):
     spec = sssta.Spec(**ASKED | {"max_vswr": None}, **files_of("hfss", tmp_path), max_dipoles=5)

@@ -29,6 +29,7 @@ def dolph_db(count, edge, reach):
     return -20 * np.log10(np.cosh((count - 1) * np.arccosh(1 / np.cos(np.pi * spacing * edge))))
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize("method", ["gridless", "lattice"])
 @pytest.mark.parametrize(("count", "guard", "scan"), [(8, 12, 0), (13, 8, 0), (10, 14, 25)])
 def test_where_equal_spacing_is_best_the_level_is_dolph_chebyshevs(method, count, guard, scan):

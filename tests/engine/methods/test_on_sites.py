@@ -71,6 +71,7 @@ def test_free_amplitudes_take_the_best_of_all_choices(tmp_path):
     assert measures.mask_level_db == pytest.approx(20 * np.log10(min(levels)), abs=0.05)
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize("method", [*sssta.METHODS, "given"])
 @pytest.mark.parametrize("planar", [False, True])
 def test_every_method_stands_on_the_sites_and_keeps_their_names(method, planar, tmp_path):

@@ -47,6 +47,7 @@ def evidence(S, p, fit):
     return -(len(p) * np.log(fit.noise.variance) + log_det + energy / fit.noise.variance) / 2
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("problem", [planted(0)[:2], oracle.grid(M=61, step=3, **oracle.SIXTY)])
 @pytest.mark.parametrize("task", ["multi", "single", "single, estimated"])
 def test_the_evidence_never_falls(problem, task):

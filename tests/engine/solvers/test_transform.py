@@ -51,6 +51,7 @@ def test_the_value_and_the_gradient_are_the_kernels(case):
         assert np.linalg.norm(found[row] - wanted[row]) < 3e-3 * np.linalg.norm(wanted[row])
 
 
+@pytest.mark.slow
 def test_a_descent_repeats_exactly_and_counts_less_work_than_the_kernels():
     (one, a, task), (other, b, _), (_, c, _) = (begun("equal") for _ in range(3))
     first, second = one.descend(a, task), other.descend(b, task)

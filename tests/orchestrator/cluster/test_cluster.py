@@ -66,6 +66,7 @@ def test_faults_mark_one_design_each_and_are_tried_again(server, cluster, tmp_pa
         )
 
 
+@pytest.mark.slow
 def test_auto_means_the_cluster_in_ray_address(cluster, tmp_path):
     """With two on the machine, Ray's own search could find either."""
     env = {"RAY_ADDRESS": f"127.0.0.1:{free_port()}", "SLURM_JOB_NUM_NODES": "3"}
@@ -81,6 +82,7 @@ def test_auto_leaves_aside_the_address_for_submitting_jobs(monkeypatch):
     assert session.cluster_address("auto") == "auto"
 
 
+@pytest.mark.slow
 def test_a_missing_token_is_explained(cluster, tmp_path, monkeypatch):
     monkeypatch.delenv("RAY_AUTH_TOKEN")
     env = {"RAY_ADDRESS": cluster.address, "HOME": str(tmp_path)}
@@ -97,6 +99,7 @@ def test_a_node_that_lacks_a_dependency_is_named_once_and_left_out(cluster, tmp_
     assert statuses(tmp_path / "runs" / "default") == ["ok"] * 30
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_engine_in_the_working_folder_is_not_run(cluster, tmp_path):
     engine_copy(tmp_path, ["raise KeyError('the copy ran')"])
     installed = [sys.executable, oracle.ROOT / "sssta_cli.py", "sweep", "method=ula"]

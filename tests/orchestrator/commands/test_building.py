@@ -77,10 +77,12 @@ def scanned(tmp_path_factory):
     return command
 
 
+@pytest.mark.slow
 def test_the_yield_is_for_the_designs_own_requirement(scanned):
     assert line_of(scanned.out, "Yield").startswith("Yield for max.mask_level_db=-18:")
 
 
+@pytest.mark.slow
 def test_the_saved_phases_give_the_printed_levels_over_scan_and_band(scanned):
     rows = oracle.read_csv(scanned.cwd / "out" / "scan_phases.csv")
     aims, v = sorted({float(row["theta_ml"]) for row in rows}), np.linspace(-1, 1, 20_001)
@@ -104,6 +106,7 @@ def test_the_saved_phases_give_the_printed_levels_over_scan_and_band(scanned):
         assert float(cells[-2]) == pytest.approx(20 * np.log10(worst), abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*left out")
 def test_whatever_is_printed_or_written_is_read_back(scanned, tmp_path):
     designed, rounded, out = printed(scanned.screen), printed(scanned.out), scanned.cwd / "out"

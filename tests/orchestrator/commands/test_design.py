@@ -57,6 +57,7 @@ def test_a_miss_says_so_and_each_remedy_works(tmp_path):
     assert 0.85 * least < float(remedies["max_aperture"]) < 1.15 * least
 
 
+@pytest.mark.slow(but_every=2)
 @pytest.mark.parametrize("theta", [0, 35])
 def test_a_beamwidth_stands_for_the_guard(theta, tmp_path):
     asked = f"theta_ml={theta}", "beamwidth=9", "max_mask_level_db=-22"

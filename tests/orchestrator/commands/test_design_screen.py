@@ -170,6 +170,7 @@ def test_a_figure_never_rounds_onto_the_wrong_side_of_its_limit(level, shown):
     assert figure(Reached("", "", " dB", -25, True, level, level <= -25), None) == shown
 
 
+@pytest.mark.slow(but_every=3)
 @pytest.mark.parametrize(
     ("asked", "key"),
     [

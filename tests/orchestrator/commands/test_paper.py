@@ -120,6 +120,7 @@ def test_the_bulk_path_writes_what_the_client_would(paper, tmp_path):
         assert a == b
 
 
+@pytest.mark.slow
 def test_a_moved_complete_study_needs_no_ray_and_mends_its_views(paper, paper_run):
     mlflow, before = client(paper), outcomes(paper)
     runs = assert_mirrored(paper)

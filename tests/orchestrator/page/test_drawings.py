@@ -78,6 +78,7 @@ def check_map(drawn, pattern, copolar, settings):
         assert_close(np.array(drawn["z"])[some], level[some], settings)
 
 
+@pytest.mark.slow
 def test_the_page_follows_the_engine(page, report, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "squinted.ffd").write_text(far_fields.ffd({1e9: far_fields.squinted}))

@@ -2,6 +2,8 @@
 
 import csv
 
+import pytest
+
 import sssta
 from tests.commands import assert_mirrored, run
 
@@ -26,6 +28,7 @@ def say(spec):
 """
 
 
+@pytest.mark.slow
 def test_any_message_is_stored_and_read_back(tmp_path):
     (tmp_path / "my.py").write_text(METHOD.format(list(SAID)))
     settings = "method=my.py:say", f"theta_ml=range({len(SAID)})", "eta=0,1,2", "max_aperture=2"

@@ -46,12 +46,14 @@ def test_postgresql_with_its_password_kept_off_every_command_line(tmp_path):
     assert "secret" not in "".join([*lines, refused.err, sweep.out, sweep.err, ui.err])
 
 
+@pytest.mark.slow
 def test_a_host_name_that_the_server_refuses(server, tmp_path):
     named = server.replace("127.0.0.1", "localhost")
     sweep = run(*SWEEP, "name=host", f"tracking.uri={named}", cwd=tmp_path, status=1)
     assert f"--allowed-hosts {named.removeprefix('http://')}" in sweep.err
 
 
+@pytest.mark.slow
 def test_a_proxy_that_limits_uploads_costs_only_the_report(server, tmp_path):
     with proxy(server) as front:
         sweep = run(*SWEEP, "name=proxy", f"tracking.uri={front.uri}", cwd=tmp_path)

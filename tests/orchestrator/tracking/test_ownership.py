@@ -60,6 +60,7 @@ def as_the_first_release(folder, uri):
     return ids
 
 
+@pytest.mark.slow
 def test_two_studies_of_one_name_leave_each_other_alone(server, tmp_path):
     mirror(theirs := computed(tmp_path / "theirs" / "same"), server)
     before = active(theirs, server)
