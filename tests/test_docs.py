@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 import numpy as np
 import pytest
+from llvmlite.binding import get_host_cpu_name
 
 import sssta
 from experiments.commands import choose, report, ui, verify
@@ -17,6 +18,7 @@ from scripts.manual.examples import ROOT, WORKED, Reader, examples
 from sssta.spec import FILES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+QUOTED_ON = "znver3"  # another kind of processor rounds differently, and a search ends elsewhere
 FENCED = re.compile(r"^```.*?^```", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r'\]\(([^)\s]+)\)|<img src="([^"]+)"')
 
@@ -116,6 +118,18 @@ def test_a_quotation_may_skip_only_where_it_says_so(quoted, missing):
     assert first_missing(quoted, "a   -25.1\nb c\nd") == missing
 
 
+def outline(quoted):
+    """What holds on any processor: the verdict, the lines' labels and what was asked."""
+    kept = r"^Met with|^NOT MET\.|^Best by \S+|^\w[\w' -]+?(?=  )|asked at \w+ [^:]+: met\.?"
+    return " ... ".join(re.findall(kept, quoted, re.MULTILINE))
+
+
+def test_an_outline_keeps_the_verdicts_and_leaves_the_figures():
+    quoted = "Met with 9.\n  1  0.5  x\nMask level     -27.28 dB; asked at most -25 dB: met. That"
+    assert first_missing(outline(quoted), quoted.replace("27.28", "26.9")) is None
+    assert first_missing(outline(quoted), quoted.replace(": met", ": NOT MET"))
+
+
 @pytest.fixture(scope="module")
 def reader(tmp_path_factory):
     return Reader(tmp_path_factory.mktemp("manual"))
@@ -137,7 +151,9 @@ def test_the_quoted_output_is_the_real_one(example, reader):
     status = 3 if "NOT MET" in "".join(example.quoted) else 0
     assert {done.returncode for done in runs} == {status}, real
     for quoted in example.quoted:
-        assert first_missing(quoted, real) is None, real
+        assert first_missing(outline(quoted), real) is None, real
+        if get_host_cpu_name() == QUOTED_ON:
+            assert first_missing(quoted, real) is None, real
 
 
 @pytest.mark.parametrize("theta", [-30, 0, 30])
